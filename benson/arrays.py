@@ -1,0 +1,96 @@
+"""Array types, and the checks that turn users' arguments into them."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from benson.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+Sparse: TypeAlias = sparse.csr_array
+
+
+def as_floats(value: Any, name: str, *, infinite: bool = False) -> Floats:
+    """A float copy of `value`, refusing NaN and, unless `infinite`, infinities."""
+    if sparse.issparse(value):
+        value = value.toarray()
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("it is complex")
+        array = np.array(value, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be an array of real numbers: {error}") from None
+    bad = np.isnan(array) if infinite else ~np.isfinite(array)
+    if bad.any():
+        place = np.argwhere(bad)[0].tolist()
+        raise InputError(f"{name}{place or ''} is {array[tuple(place)]}")
+    return array
+
+
+def as_vector(value: Any, name: str, size: int | None = None, *, infinite: bool = False) -> Floats:
+    """`value` as a vector of `size` floats; a scalar is repeated."""
+    vector = as_floats(value, name, infinite=infinite)
+    if vector.ndim == 0:
+        return np.full(1 if size is None else size, float(vector))
+    if vector.ndim == 2 and 1 in vector.shape:
+        vector = vector.ravel()
+    if vector.ndim != 1 or size not in (None, len(vector)):
+        wanted = "be a vector" if size is None else f"have shape ({size},)"
+        raise InputError(f"{name} must {wanted}, but has shape {vector.shape}")
+    return vector
+
+
+def as_matrix(value: Any, name: str, columns: int | None = None) -> Floats:
+    """`value` as a dense matrix; a vector is one row, and None is no rows."""
+    matrix = as_floats([] if value is None else value, name)
+    if matrix.ndim == 1:
+        matrix = matrix[None, :] if matrix.size else np.empty((0, columns or 0))
+    _check_shape(matrix.shape, name, columns)
+    return matrix
+
+
+def as_sparse(value: Any, name: str, columns: int | None = None) -> Sparse:
+    """`value` as a CSR matrix of its own, without stored zeros or repeated entries."""
+    if not sparse.issparse(value) or value.ndim == 1:
+        return sparse.csr_array(as_matrix(value, name, columns))
+    _check_shape(value.shape, name, columns)
+    if np.iscomplexobj(value):
+        raise InputError(f"{name} must be an array of real numbers: it is complex")
+    matrix = sparse.csr_array(value, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if not np.isfinite(matrix.data).all():
+        entries = matrix.tocoo()
+        k = np.flatnonzero(~np.isfinite(entries.data))[0]
+        raise InputError(f"{name}[{entries.row[k]}, {entries.col[k]}] is {entries.data[k]}")
+    return matrix
+
+
+def as_amount(value: Any, name: str, *, default: float | None = None) -> float:
+    """`value` as a number that is not negative; None stands for `default`, where given."""
+    if value is None and default is not None:
+        return default
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not number >= 0:
+        raise InputError(f"{name} must be a number that is not negative, not {value!r}")
+    return number
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """`array`, made read-only."""
+    array.flags.writeable = False
+    return array
+
+
+def _check_shape(shape: tuple[int, ...], name: str, columns: int | None) -> None:
+    if len(shape) != 2 or columns not in (None, shape[1]):
+        wanted = "be a matrix" if columns is None else f"be a matrix with {columns} columns"
+        raise InputError(f"{name} must {wanted}, but has shape {shape}")

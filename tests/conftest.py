@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of reference problems; cases that need it are skipped without one."""
+    folder = os.environ.get("BENSON_CORPUS")
+    if not folder:
+        pytest.skip("BENSON_CORPUS is not set")
+    return Path(folder)
