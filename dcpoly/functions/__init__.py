@@ -1,0 +1,1 @@
+"""Convex functions, polyhedral and general, and their calculus."""

@@ -1,0 +1,1 @@
+"""The algorithms, a file each; `minimize` chooses among them."""
