@@ -8,7 +8,9 @@ from benson.errors import (
     MissingExtraError,
     NumericalError,
 )
+from benson.formats import read_problem
 from benson.status import Status
+from benson.vlp.problem import Problem
 
 __version__ = "0.1.0"
 
@@ -19,5 +21,7 @@ __all__ = [
     "InputError",
     "MissingExtraError",
     "NumericalError",
+    "Problem",
     "Status",
+    "read_problem",
 ]

@@ -12,11 +12,16 @@ from benson.arrays import (
     as_vector,
     frozen,
 )
+from benson.console import EXIT_CODES, CommandGroup, print_json, printable, progress_bar, to_json
 from benson.extras import require
+from benson.files import atomic_write, read_bytes, read_text, write_text
 from benson.lp.highs import LinearProgram, LpResult
 from benson.lp.region import Region
+from benson.vlp.constraints import as_integrality, as_region
 
 __all__ = [
+    "EXIT_CODES",
+    "CommandGroup",
     "Floats",
     "Indices",
     "LinearProgram",
@@ -26,9 +31,19 @@ __all__ = [
     "Sparse",
     "as_amount",
     "as_floats",
+    "as_integrality",
     "as_matrix",
+    "as_region",
     "as_sparse",
     "as_vector",
+    "atomic_write",
     "frozen",
+    "print_json",
+    "printable",
+    "progress_bar",
+    "read_bytes",
+    "read_text",
     "require",
+    "to_json",
+    "write_text",
 ]

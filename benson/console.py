@@ -1,0 +1,134 @@
+"""What commands share: one-line messages, exit codes, JSON and progress bars."""
+
+import contextlib
+import math
+import os
+import sys
+import time
+import warnings
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import Any
+
+import click
+import numpy as np
+
+from benson.errors import BensonError, NumericalError
+from benson.status import Status
+
+EXIT_CODES: Mapping[Status, int] = MappingProxyType(
+    {
+        Status.OPTIMAL: 0,
+        Status.APPROXIMATE: 0,
+        Status.UNCERTIFIED: 0,
+        Status.INFEASIBLE: 3,
+        Status.UNBOUNDED: 4,
+        Status.TIME_LIMIT: 5,
+        Status.MEMORY_LIMIT: 5,
+        Status.NUMERICAL_TROUBLE: 6,
+        Status.INTERRUPTED: 130,
+    }
+)
+"""A command's exit code for each status. 1 is bad input or a failed write, and 2 is bad usage."""
+
+
+class CommandGroup(click.Group):
+    """A click group that reports errors and warnings in one line each, without a traceback."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _report("warning", message)
+            try:
+                return super().invoke(ctx)
+            except BrokenPipeError:
+                raise  # click ends quietly, as a pipe into `head` expects
+            except NumericalError as error:
+                message, code = str(error), EXIT_CODES[Status.NUMERICAL_TROUBLE]
+            except BensonError as error:
+                message, code = str(error), 1
+            except OSError as error:
+                named = error.filename is not None and error.strerror
+                message, code = f"{error.filename}: {error.strerror}" if named else str(error), 1
+            except MemoryError:
+                message, code = "out of memory", EXIT_CODES[Status.MEMORY_LIMIT]
+            except KeyboardInterrupt:
+                message, code = "interrupted", EXIT_CODES[Status.INTERRUPTED]
+        _report("error", message)
+        ctx.exit(code)
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON on one line. Arrays become lists, and NaN and infinities become null."""
+    import json
+
+    return json.dumps(_plain(value), allow_nan=False)
+
+
+def print_json(value: Any) -> None:
+    """Print `to_json` of `value`."""
+    click.echo(to_json(value))
+
+
+def printable(text: object) -> str:
+    """`text` with its control characters escaped, so that a file cannot steer the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+@contextlib.contextmanager
+def progress_bar(
+    enabled: bool = True, *, description: str = "", total: float | None = None, unit: str = "it"
+) -> Iterator["ProgressBar"]:
+    """A `ProgressBar` on standard error that is wiped when the block ends."""
+    bar = ProgressBar(enabled, description, total, unit)
+    try:
+        yield bar
+    finally:
+        bar.close()
+
+
+class ProgressBar:
+    """A tqdm bar that appears, and is imported, only once a run has lasted a moment."""
+
+    _DELAY = 0.25
+
+    def __init__(self, enabled: bool, description: str, total: float | None, unit: str) -> None:
+        self._due = time.monotonic() + self._DELAY if enabled else math.inf
+        self._options = {"desc": description, "total": total, "unit": f" {unit}"}
+        self._bar: Any = None
+
+    def show(self, done: float, total: float | None = None, note: str = "") -> None:
+        """Say that `done` of `total` steps are done; the total may change. Cheap to call often."""
+        if time.monotonic() < self._due:
+            return
+        if self._bar is None:
+            from tqdm import tqdm
+
+            self._bar = tqdm(file=sys.stderr, leave=False, dynamic_ncols=True, **self._options)
+        self._bar.n = done
+        if total is not None:
+            self._bar.total = total
+        self._bar.set_postfix_str(note)
+        self._due = time.monotonic() + 0.1
+
+    def close(self) -> None:
+        self._due = math.inf
+        if self._bar is not None:
+            self._bar.close()
+
+
+def _report(kind: str, message: object) -> None:
+    click.echo(f"{kind}: {printable(' '.join(str(message).splitlines()))}", err=True)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind == "f" and np.isfinite(value).all():
+            return (value + 0.0).tolist()
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,0 +1,1 @@
+"""Vector linear programs: problems, their solutions and the checks of those."""

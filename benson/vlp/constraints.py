@@ -1,0 +1,121 @@
+"""Constraints given as to SciPy's `linprog` and `milp`, checked and gathered into a region."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats, Mask, Sparse, as_floats, as_sparse, as_vector
+from benson.errors import InputError
+from benson.lp.region import Region
+
+_Rows = tuple[Sparse, Floats, Floats]
+
+
+def as_region(
+    columns: int,
+    *,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    constraints: Any = None,
+    bounds: Any = None,
+) -> Region:
+    """The feasible set, with the rows of `A_ub`, `A_eq` and `constraints` in that order."""
+    blocks = []
+    if _both_given(A_ub, b_ub, "A_ub", "b_ub"):
+        matrix = as_sparse(A_ub, "A_ub", columns)
+        blocks.append((matrix, *_limits(-np.inf, b_ub, matrix.shape[0], "b_ub", "b_ub")))
+    if _both_given(A_eq, b_eq, "A_eq", "b_eq"):
+        matrix = as_sparse(A_eq, "A_eq", columns)
+        values = as_vector(b_eq, "b_eq", matrix.shape[0])
+        blocks.append((matrix, values, values.copy()))
+    blocks += _linear_constraints(constraints, columns)
+    if not blocks:
+        blocks.append((sparse.csr_array((0, columns)), np.empty(0), np.empty(0)))
+    matrices, lower, upper = zip(*blocks, strict=True)
+    matrix = matrices[0] if len(blocks) == 1 else sparse.vstack(matrices, format="csr")
+    return Region(matrix, np.concatenate(lower), np.concatenate(upper), *_bounds(bounds, columns))
+
+
+def as_integrality(integrality: Any, columns: int) -> Mask | None:
+    """Which variables are integer, or None if none is."""
+    if integrality is None:
+        return None
+    kinds = as_vector(integrality, "integrality", columns)
+    if ((kinds != 0) & (kinds != 1)).any():
+        raise InputError("integrality must hold 0 (continuous) or 1 (integer) for each variable")
+    return kinds == 1 if kinds.any() else None
+
+
+def _both_given(matrix: Any, values: Any, matrix_name: str, values_name: str) -> bool:
+    if (matrix is None) != (values is None):
+        raise InputError(f"{matrix_name} and {values_name} must be given together")
+    return matrix is not None
+
+
+def _linear_constraints(constraints: Any, columns: int) -> list[_Rows]:
+    if constraints is None:
+        return []
+    several = isinstance(constraints, list | tuple) and not _is_triple(constraints)
+    blocks = []
+    for k, item in enumerate(constraints if several else [constraints]):
+        name = f"constraints[{k}]" if several else "constraints"
+        if _is_constraint(item):
+            item = (item.A, item.lb, item.ub)
+        elif not _is_triple(item):
+            raise InputError(
+                f"{name} must be a scipy.optimize.LinearConstraint or a tuple (A, lb, ub), "
+                f"not {type(item).__name__}"
+            )
+        matrix = as_sparse(item[0], f"{name}.A", columns)
+        limits = _limits(item[1], item[2], matrix.shape[0], f"{name}.lb", f"{name}.ub")
+        blocks.append((matrix, *limits))
+    return blocks
+
+
+def _is_constraint(item: Any) -> bool:
+    # By attributes, since scipy.optimize is slow to import.
+    return all(hasattr(item, name) for name in ("lb", "ub", "A"))
+
+
+def _is_triple(item: Any) -> bool:
+    return (
+        isinstance(item, tuple)
+        and len(item) == 3
+        and not any(_is_constraint(part) for part in item)
+        and not all(isinstance(part, tuple) for part in item)
+    )
+
+
+def _bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
+    if bounds is None:
+        bounds = (0, None)
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        lower, upper = np.squeeze(bounds.lb), np.squeeze(bounds.ub)
+        return _limits(lower, upper, columns, "bounds.lb", "bounds.ub")
+    wanted = f"bounds must be one (lower, upper) pair or {columns} of them"
+    try:
+        pairs = bounds if isinstance(bounds, np.ndarray) else np.array(bounds, dtype=object)
+    except ValueError:
+        raise InputError(wanted) from None
+    if pairs.shape not in ((2,), (1, 2), (columns, 2)):
+        raise InputError(f"{wanted}, but has shape {pairs.shape}")
+    if pairs.dtype == object:
+        absent = np.array([entry is None for entry in pairs.flat]).reshape(pairs.shape)
+        pairs = np.where(absent, [-np.inf, np.inf], pairs)
+    lower, upper = np.broadcast_to(as_floats(pairs, "bounds", infinite=True), (columns, 2)).T
+    return _limits(lower, upper, columns, "bounds", "bounds")
+
+
+def _limits(
+    lower: Any, upper: Any, size: int, lower_name: str, upper_name: str
+) -> tuple[Floats, Floats]:
+    low = as_vector(lower, lower_name, size, infinite=True)
+    high = as_vector(upper, upper_name, size, infinite=True)
+    if (low == np.inf).any():
+        raise InputError(f"{lower_name} has a lower bound of +inf, at index {low.argmax()}")
+    if (high == -np.inf).any():
+        raise InputError(f"{upper_name} has an upper bound of -inf, at index {high.argmin()}")
+    return low, high

@@ -1,0 +1,289 @@
+"""The data of a vector linear program."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+
+from benson.arrays import Floats, Mask, Sparse, as_sparse, as_vector, frozen
+from benson.errors import InputError
+from benson.files import PathLike
+from benson.lp.region import Region
+from benson.vlp import cone as cones
+from benson.vlp.constraints import as_integrality, as_region
+
+
+class Problem:
+    """A vector linear program: minimise or maximise ``P x + offset`` over a polyhedron S.
+
+    Outcomes are ordered by a cone C: y is at most z when ``z - y`` is in C. The default,
+    the non-negative orthant, gives a multiple objective linear program. Solving it means finding
+    the upper image ``P[S] + offset + C``, or for "max" the lower image ``P[S] + offset - C``.
+
+    Parameters
+    ----------
+    objectives : (q, n) array_like or sparse
+        The matrix P, an objective a row.
+    A_ub, b_ub, A_eq, b_eq : array_like or sparse, optional
+        The constraints ``A_ub @ x <= b_ub`` and ``A_eq @ x == b_eq``.
+    constraints : scipy.optimize.LinearConstraint or a list of them, optional
+        Further constraints ``lb <= A @ x <= ub``. A tuple ``(A, lb, ub)`` will do for one.
+    bounds : pair, list of n pairs or scipy.optimize.Bounds
+        As in `scipy.optimize.linprog`: None in a pair is no bound, and the default is ``x >= 0``.
+    integrality : (n,) array_like, optional
+        1 for an integer variable, 0 for a continuous one.
+    sense : {"min", "max"}
+        The direction of all objectives.
+    cone, dual_cone : (k, q) array_like, optional
+        Generators of C, or of its dual cone, one a row. C must have an interior and no line.
+    duality_vector : (q,) array_like, optional
+        A vector in the interior of C that does not end in 0. Errors are measured along it, and the
+        dual image depends on it. The default is Bensolve's: all ones for the orthant.
+    offset : (q,) array_like, optional
+        The objectives' constant terms.
+    variable_names, objective_names : sequence of str, optional
+        Distinct names, for results and pictures.
+
+    Attributes
+    ----------
+    objectives : scipy.sparse.csr_array
+    region : benson.toolkit.Region
+        S, with the rows of `A_ub`, `A_eq` and `constraints` in that order.
+    integrality : ndarray of bool, or None if no variable is integer
+    cone, dual_cone : ndarray
+        The extreme generators of C and of its dual.
+    variable_names, objective_names : tuple of str
+        ``x1, x2, ...`` and ``y1, y2, ...`` unless given.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong. Constraints that contradict each other are no error: the
+        solution's status says so.
+
+    Examples
+    --------
+    >>> import benson
+    >>> benson.Problem([[1, -1], [1, 1]], A_ub=[[-2, -1], [-1, -2]], b_ub=[-6, -6])
+    <Problem: min 2 objectives, 2 variables, 2 constraints>
+    """
+
+    objectives: Sparse
+    offset: Floats
+    region: Region
+    integrality: Mask | None
+    sense: str
+    cone: Floats
+    dual_cone: Floats
+    duality_vector: Floats
+    _variable_names: tuple[str, ...] | None
+    _objective_names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        objectives: Any,
+        A_ub: Any = None,
+        b_ub: Any = None,
+        A_eq: Any = None,
+        b_eq: Any = None,
+        *,
+        constraints: Any = None,
+        bounds: Any = (0, None),
+        integrality: Any = None,
+        sense: str = "min",
+        cone: Any = None,
+        dual_cone: Any = None,
+        duality_vector: Any = None,
+        offset: Any = None,
+        variable_names: Sequence[str] | None = None,
+        objective_names: Sequence[str] | None = None,
+    ) -> None:
+        matrix = as_sparse(objectives, "objectives")
+        if 0 in matrix.shape:
+            raise InputError(
+                f"objectives must have at least one row and column, but has shape {matrix.shape}"
+            )
+        region = as_region(
+            matrix.shape[1],
+            A_ub=A_ub,
+            b_ub=b_ub,
+            A_eq=A_eq,
+            b_eq=b_eq,
+            constraints=constraints,
+            bounds=bounds,
+        )
+        self._fill(
+            matrix,
+            region,
+            integrality=integrality,
+            sense=sense,
+            cone=cone,
+            dual_cone=dual_cone,
+            duality_vector=duality_vector,
+            offset=offset,
+            variable_names=variable_names,
+            objective_names=objective_names,
+        )
+
+    @classmethod
+    def _from_region(cls, objectives: Sparse, region: Region, **options: Any) -> "Problem":
+        """Take over checked matrices without a copy; `options` are the constructor's others."""
+        problem = cls.__new__(cls)
+        problem._fill(objectives, region, **options)
+        return problem
+
+    @staticmethod
+    def from_cvxpy(objectives: Any, constraints: Any = (), **options: Any) -> "Problem":
+        """The problem of a linear CVXPY model. Needs the ``cvxpy`` extra.
+
+        Parameters
+        ----------
+        objectives : list
+            Affine expressions, or all ``Minimize`` or all ``Maximize`` of them. A vector counts
+            as one objective an entry.
+        constraints : list
+            Constraints that CVXPY reduces to linear ones, so ``norm1``, ``abs`` and ``maximum``
+            may appear.
+        **options
+            `sense`, `cone`, `dual_cone`, `duality_vector` and `objective_names`.
+
+        Returns
+        -------
+        Problem
+            Its first variables are the entries of the model's, in the order of their creation and
+            each in row-major order, named like ``x[0,1]``. Auxiliary variables follow.
+
+        Examples
+        --------
+        >>> import benson, cvxpy as cp
+        >>> x = cp.Variable(2, name="x", nonneg=True)
+        >>> benson.Problem.from_cvxpy([x[0], x[1]], [cp.sum(x) >= 1]).variable_names
+        ('x[0]', 'x[1]')
+        """
+        from benson.formats.cvxpy_model import convert
+
+        return convert(objectives, constraints, options)
+
+    @property
+    def variable_names(self) -> tuple[str, ...]:
+        return self._variable_names or _numbered("x", self.objectives.shape[1])
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        return self._objective_names or _numbered("y", self.objectives.shape[0])
+
+    def relaxation(self) -> "Problem":
+        """The same problem with every variable continuous.
+
+        Examples
+        --------
+        >>> import benson
+        >>> print(benson.Problem([[1, 2]], integrality=1).relaxation().integrality)
+        None
+        """
+        relaxed = type(self).__new__(type(self))
+        relaxed.__setstate__({**vars(self), "integrality": None})
+        return relaxed
+
+    def write(self, path: PathLike) -> None:
+        """Write a ``.vlp``, ``.mop`` or ``.mps`` file, packed if the name ends in ``.gz``.
+
+        Raises `InputError` if the format cannot hold the problem: ``.vlp`` has no integer
+        variables, and the others have no ordering cone.
+
+        Examples
+        --------
+        >>> import benson
+        >>> benson.Problem([[1, 0], [0, 1]], [[-1, -1]], [-1]).write("small.vlp")  # doctest: +SKIP
+        """
+        from benson.formats import write_problem
+
+        write_problem(self, path)
+
+    @property
+    def _has_default_cone(self) -> bool:
+        """Whether the ordering cone is the non-negative orthant."""
+        return bool((self.cone >= 0).all() and np.count_nonzero(self.cone) == len(self.cone))
+
+    def _fill(
+        self,
+        objectives: Sparse,
+        region: Region,
+        *,
+        integrality: Any = None,
+        sense: str = "min",
+        cone: Any = None,
+        dual_cone: Any = None,
+        duality_vector: Any = None,
+        offset: Any = None,
+        variable_names: Any = None,
+        objective_names: Any = None,
+    ) -> None:
+        q, n = objectives.shape
+        if not isinstance(sense, str) or sense not in ("min", "max"):
+            raise InputError(f"sense must be 'min' or 'max', not {sense!r}")
+        cone, dual_cone = cones.ordering_cone(cone, dual_cone, q)
+        self.__setstate__(
+            {
+                "objectives": objectives,
+                "offset": np.zeros(q) if offset is None else as_vector(offset, "offset", q),
+                "region": region,
+                "integrality": as_integrality(integrality, n),
+                "sense": sense,
+                "cone": cone,
+                "dual_cone": dual_cone,
+                "duality_vector": cones.duality_vector(duality_vector, cone, dual_cone),
+                "_variable_names": _names(variable_names, "variable_names", n),
+                "_objective_names": _names(objective_names, "objective_names", q),
+            }
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        values = self.objectives.data, self.region.matrix.data
+        for value in (*state.values(), *vars(self.region).values(), *values):
+            if isinstance(value, np.ndarray):
+                frozen(value)
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError(f"a Problem is immutable: make a new one to change {name}")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Problem is immutable")
+
+    def __str__(self) -> str:
+        q, n = self.objectives.shape
+        integer = "" if self.integrality is None else f" ({self.integrality.sum()} integer)"
+        parts = [
+            f"{self.sense} {_counted(q, 'objective')}",
+            _counted(n, "variable") + integer,
+            _counted(self.region.matrix.shape[0], "constraint"),
+        ]
+        if not self._has_default_cone:
+            parts.append(f"ordering cone of {_counted(len(self.cone), 'generator')}")
+        return ", ".join(parts)
+
+    def __repr__(self) -> str:
+        return f"<Problem: {self}>"
+
+
+def _names(names: Any, argument: str, count: int) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    listed = tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else None
+    if listed is None or not all(isinstance(name, str) for name in listed):
+        raise InputError(f"{argument} must be a sequence of strings")
+    if len(listed) != count:
+        raise InputError(f"{argument} must have {count} entries, but has {len(listed)}")
+    if len(set(listed)) < count:
+        raise InputError(f"{argument} repeats {Counter(listed).most_common(1)[0][0]!r}")
+    return tuple(map(str, listed))
+
+
+def _numbered(prefix: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{prefix}{k}" for k in range(1, count + 1))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
