@@ -9,18 +9,21 @@ from benson.errors import (
     NumericalError,
 )
 from benson.formats import read_problem
+from benson.polyhedra import Approximation, Polyhedron
 from benson.status import Status
 from benson.vlp.problem import Problem
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Approximation",
     "BensonError",
     "FormatError",
     "FormatWarning",
     "InputError",
     "MissingExtraError",
     "NumericalError",
+    "Polyhedron",
     "Problem",
     "Status",
     "read_problem",

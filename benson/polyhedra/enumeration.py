@@ -1,0 +1,184 @@
+"""Handing each kind of representation to the part of the engine that suits it."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats
+from benson.engine.description import Description
+from benson.errors import NumericalError
+from benson.polyhedra import regions
+from benson.polyhedra.generators import Generators
+from benson.polyhedra.lifted import Lifted
+from benson.status import Status
+
+if TYPE_CHECKING:
+    from benson.polyhedra.polyhedron import Polyhedron
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """Two polyhedra that enclose a set, as `Polyhedron.approximate` returns them.
+
+    Attributes
+    ----------
+    inner, outer : Polyhedron
+        ``inner <= P <= outer``. The vertices and facets of `inner` are already known.
+    error : float
+        No point of `outer` is farther than this from `inner`, in the Euclidean norm.
+    status : Status
+        ``optimal`` if both are the set itself, ``approximate`` if `error` is within the ``eps``
+        asked for, ``infeasible`` if the set is empty, or else what stopped the work.
+    message : str
+        The status in words.
+    vertex_preimages, ray_preimages : ndarray
+        As `Polyhedron.vertex_preimages`, for the vertices and rays of `inner`.
+
+    Examples
+    --------
+    >>> from benson import Polyhedron
+    >>> rough = Polyhedron.box([0, 0, 0], 1).project([0, 1]).approximate(0.1)
+    >>> rough.inner <= rough.outer and rough.error <= 0.1
+    True
+    """
+
+    inner: "Polyhedron"
+    outer: "Polyhedron"
+    error: float
+    status: Status
+    message: str
+    _enumeration: "Enumeration" = field(repr=False)
+
+    @property
+    def vertex_preimages(self) -> Floats:
+        return self._enumeration.x.toarray()
+
+    @property
+    def ray_preimages(self) -> Floats:
+        return self._enumeration.ray_x.toarray()
+
+
+@dataclass(frozen=True, eq=False)
+class Enumeration:
+    """A description, with preimages of its vertices and rays that ``toarray()`` spells out."""
+
+    description: Description
+    x: Any
+    ray_x: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped:
+    """The rows ``matrix @ (point - origin)``, computed only if somebody asks."""
+
+    points: Floats
+    matrix: Any
+    origin: Floats | float = 0.0
+
+    def toarray(self) -> Floats:
+        return (self.matrix @ (self.points - self.origin).T).T
+
+
+def of_description(description: Description) -> Enumeration:
+    eye = regions.identity(description.vertices.shape[1])
+    return Enumeration(
+        description, Mapped(description.vertices, eye), Mapped(description.rays, eye)
+    )
+
+
+def of_generators(generators: Generators) -> Enumeration:
+    from benson.engine.conversion import describe_points
+
+    points, rays, lines = generators.points, generators.rays, generators.lines
+    if not len(points):
+        return of_description(Description.empty(points.shape[1]))
+    description, vertex_rows, ray_rows = describe_points(points, rays, lines)
+    return Enumeration(
+        description,
+        _Weights(generators, description.vertices, np.asarray(vertex_rows), convex=True),
+        _Weights(generators, description.rays, len(points) + np.asarray(ray_rows), convex=False),
+    )
+
+
+def of_lifted(lifted: Lifted) -> Enumeration:
+    if lifted.inverse is None:
+        found, outcome = projected(lifted)
+        if outcome.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        if outcome.status is Status.MEMORY_LIMIT:
+            raise MemoryError(outcome.message)
+        if outcome.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+            raise NumericalError(f"the polyhedron could not be enumerated: {outcome.message}")
+        return found
+    from benson.engine.conversion import describe_inequalities
+
+    # The offset is added afterwards, so that it costs the constraints no digits.
+    region = replace(lifted, offset=np.zeros_like(lifted.offset)).plain
+    assert region is not None
+    A, b, A_eq, b_eq = regions.as_system(region)
+    description = describe_inequalities(A.toarray(), b, A_eq.toarray(), b_eq)
+    return Enumeration(
+        translated(description, lifted.offset),
+        Mapped(description.vertices, lifted.inverse),
+        Mapped(description.rays, lifted.inverse),
+    )
+
+
+def projected(
+    lifted: Lifted, eps: float = 0.0, time_limit: float = math.inf
+) -> tuple[Enumeration, Any]:
+    """What the engine found of the set, and its whole outcome, which lacks the offset."""
+    from benson.engine.projection import project
+
+    outcome = project(lifted.region, lifted.matrix, eps=eps, time_limit=time_limit)
+    return Enumeration(translated(outcome.inner, lifted.offset), outcome.x, outcome.ray_x), outcome
+
+
+def translated(description: Description, shift: Floats) -> Description:
+    if not shift.any():
+        return description
+    return replace(
+        description,
+        vertices=description.vertices + shift,
+        b=description.b + description.A @ shift,
+        b_eq=description.b_eq + description.A_eq @ shift,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Weights:
+    """The weights on the given generators that make each of `targets` out of generator `rows`."""
+
+    generators: Generators
+    targets: Floats
+    rows: Any
+    convex: bool
+
+    def toarray(self) -> Floats:
+        points, rays, lines = self.generators.points, self.generators.rays, self.generators.lines
+        everything = np.vstack([points, rays, lines])
+        count = len(self.targets)
+        weights = np.zeros((count, len(everything)))
+        for weight, row, target in zip(weights, self.rows, self.targets, strict=True):
+            source = everything[row]
+            factor = 1.0 if self.convex else np.abs(target).max() / np.abs(source).max()
+            weight[row] = factor
+            if np.abs(factor * source - target).max() > 1e-12 * np.abs(target).max():
+                weight[:] = self._solve(target)
+        return weights
+
+    def _solve(self, target: Floats) -> Floats:
+        """For a vertex or ray that the engine moved along the lines, given or implied."""
+        from benson.polyhedra.program import Program
+
+        lifted = self.generators.lifted()
+        lifted = lifted if self.convex else lifted.recession_cone()
+        gap = target - lifted.offset
+        fibre = regions.constrained(lifted.region, sparse.csr_array(lifted.matrix), gap, gap)
+        optimum = Program(fibre).minimize(np.zeros(len(fibre.lower)))
+        if optimum.value == np.inf:
+            raise NumericalError("floating point found no preimage of a vertex or ray")
+        return optimum.x

@@ -1,0 +1,129 @@
+"""P-representations, and the calculus on them. Nothing here solves or enumerates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats, Sparse
+from benson.lp.region import Region
+from benson.polyhedra import regions
+from benson.polyhedra.regions import beside, constrained, identity, side_by_side
+
+
+@dataclass(frozen=True, eq=False)
+class Lifted:
+    """The set ``{matrix @ x + offset | x in region}``."""
+
+    matrix: Sparse
+    offset: Floats
+    region: Region
+
+    @classmethod
+    def of(cls, region: Region) -> "Lifted":
+        size = len(region.lower)
+        return cls(identity(size), np.zeros(size), region)
+
+    @cached_property
+    def inverse(self) -> Sparse | None:
+        """The inverse of the matrix, if that only reorders and rescales the variables."""
+        matrix, size = self.matrix, len(self.offset)
+        if matrix.shape[1] != size or (np.diff(matrix.indptr) != 1).any():
+            return None
+        if len(np.unique(matrix.indices)) != size or not matrix.data.all():
+            return None
+        entries = (1 / matrix.data, matrix.indices, matrix.indptr)
+        return sparse.csr_array(sparse.csr_array(entries, shape=matrix.shape).T)
+
+    @cached_property
+    def plain(self) -> Region | None:
+        """The set as constraints on its own coordinates, if it has no auxiliary variables."""
+        if self.inverse is None:
+            return None
+        region, order, factors = self.region, self.matrix.indices, self.matrix.data
+        low, high = factors * region.lower[order], factors * region.upper[order]
+        scaled = Region(
+            region.matrix @ self.inverse,
+            region.row_lower,
+            region.row_upper,
+            np.where(factors > 0, low, high),
+            np.where(factors > 0, high, low),
+        )
+        return regions.moved(scaled, self.offset)
+
+    def image(self, matrix: Sparse, offset: Floats) -> "Lifted":
+        product = regions.multiplied(matrix, self.matrix)
+        return Lifted(product, matrix @ self.offset + offset, self.region)
+
+    def preimage(self, matrix: Sparse, offset: Floats) -> "Lifted":
+        if self.plain is not None:
+            return Lifted.of(regions.pulled_back(self.plain, matrix, offset))
+        size, gap = matrix.shape[1], self.offset - offset
+        both = side_by_side([regions.free(size), self.region])
+        return _leading(size, constrained(both, beside(matrix, -self.matrix), gap, gap))
+
+    def intersection(self, other: "Lifted") -> "Lifted":
+        if self.plain is not None and other.plain is not None:
+            return Lifted.of(regions.intersected(self.plain, other.plain))
+        if other.plain is not None:
+            cuts = regions.pulled_back(other.plain, self.matrix, self.offset)
+            return Lifted(self.matrix, self.offset, regions.intersected(self.region, cuts))
+        if self.plain is not None:
+            return other.intersection(self)
+        gap = other.offset - self.offset
+        both = side_by_side([self.region, other.region])
+        return Lifted(
+            beside(self.matrix, sparse.csr_array(other.matrix.shape)),
+            self.offset,
+            constrained(both, beside(self.matrix, -other.matrix), gap, gap),
+        )
+
+    def plus(self, other: "Lifted") -> "Lifted":
+        both = side_by_side([self.region, other.region])
+        return Lifted(beside(self.matrix, other.matrix), self.offset + other.offset, both)
+
+    def recession_cone(self) -> "Lifted":
+        """Right only for a set that is not empty, as are the next two."""
+        return Lifted(self.matrix, np.zeros_like(self.offset), self.region.recession_cone())
+
+    def conic_hull(self) -> "Lifted":
+        matrix = beside(self.matrix, self.offset[:, None])
+        return Lifted(matrix, np.zeros_like(self.offset), regions.homogenised(self.region))
+
+    def polar(self) -> "Lifted":
+        """By LP duality, y is in the polar when multipliers prove that its support is at most 1."""
+        A, b, A_eq, b_eq = regions.as_system(self.region)
+        size = len(self.offset)
+        lower = np.concatenate(
+            [np.full(size, -np.inf), np.zeros(len(b)), np.full(len(b_eq), -np.inf)]
+        )
+        signs = regions.boxed(lower, np.full(len(lower), np.inf))
+        dual = constrained(signs, beside(self.matrix.T, -A.T, -A_eq.T), 0.0, 0.0)
+        value = np.concatenate([self.offset, b, b_eq])[None, :]
+        return _leading(size, constrained(dual, value, -np.inf, 1.0))
+
+
+def product(sets: Sequence[Lifted]) -> Lifted:
+    return Lifted(
+        regions.block_diagonal([part.matrix for part in sets]),
+        np.concatenate([part.offset for part in sets]),
+        side_by_side([part.region for part in sets]),
+    )
+
+
+def convex_hull(sets: Sequence[Lifted]) -> Lifted:
+    """Balas's formulation of the closed convex hull of sets that are not empty."""
+    origin = sets[0].offset
+    cones = [Lifted(part.matrix, part.offset - origin, part.region).conic_hull() for part in sets]
+    region = side_by_side([cone.region for cone in cones])
+    weights = np.zeros((1, len(region.lower)))
+    weights[0, np.cumsum([cone.matrix.shape[1] for cone in cones]) - 1] = 1.0
+    matrix = beside(*(cone.matrix for cone in cones))
+    return Lifted(matrix, origin, constrained(region, weights, 1.0, 1.0))
+
+
+def _leading(size: int, region: Region) -> Lifted:
+    """The projection of `region` onto its first `size` variables."""
+    return Lifted(identity(len(region.lower))[:size], np.zeros(size), region)

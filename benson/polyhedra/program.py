@@ -1,0 +1,189 @@
+"""Linear programs that survive bad scaling: equilibrated first, then iteratively refined."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats
+from benson.errors import NumericalError
+from benson.lp.highs import LinearProgram
+from benson.lp.region import Region
+from benson.polyhedra import regions
+from benson.status import Status
+
+_TOLERANCE = 1e-9  # of HiGHS
+_COST_SIZE = 2.0**10  # which makes its dual tolerance 1e-12 of the cost
+_ACCURACY = 4e-15  # a constraint is met, relative to the size of its terms
+_NOISE = 1e-12  # constraints that contradict each other by less are taken to touch
+_SWEEPS = 8
+_REFINEMENTS = 3
+
+
+def units(region: Region) -> Floats:
+    """A typical magnitude for each variable, as a power of two.
+
+    This is geometric scaling of the constraints with their right-hand sides as one more column.
+    """
+    matrix, lower, upper = regions.as_rows(region)
+    sides = np.abs(np.nan_to_num([lower, upper], posinf=0.0, neginf=0.0)).max(axis=0)
+    entries = abs(regions.beside(matrix, sides[:, None])).tocoo()
+    entries.eliminate_zeros()
+    height, width = entries.shape
+    rows, columns, logs = entries.row, entries.col, np.log2(entries.data)
+    row_top, column_top = np.full(height, -np.inf), np.full(width, -np.inf)
+    inside = columns < width - 1
+    np.maximum.at(row_top, rows[inside], logs[inside])
+    np.maximum.at(column_top, columns, logs)
+    # The likes of cos(pi / 2) say nothing about scale, and nor does a row with one entry.
+    telling = logs > np.minimum(row_top[rows], column_top[columns]) - 44
+    telling &= np.bincount(rows[telling], minlength=height)[rows] > 1
+    rows, columns, logs = rows[telling], columns[telling], logs[telling]
+    in_row = np.maximum(np.bincount(rows, minlength=height), 1)
+    in_column = np.bincount(columns, minlength=width)
+    exponents = np.zeros(width)
+    for _ in range(_SWEEPS):
+        row_mean = np.bincount(rows, logs + exponents[columns], height) / in_row
+        exponents = np.bincount(columns, row_mean[rows] - logs, width) / np.maximum(in_column, 1)
+    exponents = np.where(in_column > 0, exponents - exponents[-1], 0.0)
+    return np.exp2(np.round(np.clip(exponents[:-1], -500, 500)))
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The value is ``inf`` if the region is empty and ``-inf`` if the cost has no lower bound."""
+
+    value: float
+    x: Floats
+
+
+class Program:
+    """Minimise one linear function after another over a region, to nearly full precision.
+
+    A solution that HiGHS accepts but that breaks a constraint by more than rounding error is made
+    the origin of a magnified copy of the problem, which is solved from the same basis (Gleixner,
+    Steffy and Wolter's iterative refinement).
+    """
+
+    def __init__(self, region: Region, scale: Floats | None = None) -> None:
+        self._units = units(region) if scale is None else scale
+        matrix = region.matrix @ regions.diagonal(self._units)
+        largest = np.zeros(matrix.shape[0])
+        np.maximum.at(largest, matrix.tocoo().row, np.abs(matrix.data))
+        sides = np.abs(np.nan_to_num([region.row_lower, region.row_upper], posinf=0, neginf=0))
+        largest = np.where(largest > 0, largest, sides.max(axis=0))
+        self._row_units = np.exp2(np.round(np.log2(np.where(largest > 0, largest, 1.0))))
+        self._matrix = regions.diagonal(1 / self._row_units) @ matrix
+        # Rows and then variables, so that both kinds of constraint are handled at once.
+        self._all = regions.stacked(self._matrix, regions.identity(len(self._units)))
+        self._sizes = abs(self._all)
+        divisors = np.append(self._row_units, self._units)
+        self._lower = np.append(region.row_lower, region.lower) / divisors
+        self._upper = np.append(region.row_upper, region.upper) / divisors
+        self._lp = LinearProgram(self._region(self._lower, self._upper), tolerance=_TOLERANCE)
+
+    def set_rows(self, first: int, lower: Floats, upper: Floats) -> None:
+        """Give new bounds to the rows from `first` on."""
+        rows = np.arange(first, len(self._row_units))
+        self._lower[rows] = lower / self._row_units[rows]
+        self._upper[rows] = upper / self._row_units[rows]
+        self._lp.set_row_bounds(rows, self._lower[rows], self._upper[rows])
+
+    def minimize(self, cost: Floats) -> Optimum:
+        scaled = cost * self._units
+        if scaled.any():
+            scaled *= _COST_SIZE / np.abs(scaled).max()
+        result = self._lp.minimize(scaled)
+        if result.status is Status.UNBOUNDED:
+            return self._confirm_unbounded(scaled)
+        start = result.x if result.status is Status.OPTIMAL else self._nearly_feasible()
+        if start is None:
+            return Optimum(np.inf, np.empty(0))
+        status, x = self._refine(start, optimal=result.status is Status.OPTIMAL)
+        if status is Status.UNBOUNDED:
+            return self._confirm_unbounded(scaled)
+        if status is Status.INFEASIBLE:
+            return Optimum(np.inf, np.empty(0))
+        if status is not Status.OPTIMAL:
+            raise NumericalError("a linear program over the polyhedron could not be solved")
+        x = x * self._units
+        return Optimum(float(cost @ x), x)
+
+    def _region(self, lower: Floats, upper: Floats) -> Region:
+        rows = len(self._row_units)
+        return Region(self._matrix, lower[:rows], upper[:rows], lower[rows:], upper[rows:])
+
+    def _residuals(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """The bounds as seen from `x`, and the size of each constraint's terms there."""
+        activity = self._all @ x
+        sizes = self._sizes @ np.abs(x) + 0.1 * np.abs(x).max(initial=0.0)
+        return self._lower - activity, self._upper - activity, sizes
+
+    def _refine(self, x: Floats, *, optimal: bool) -> tuple[Status, Floats]:
+        status = Status.OPTIMAL if optimal else Status.NUMERICAL_TROUBLE
+        magnified = False
+        for _ in range(_REFINEMENTS):
+            lower, upper, sizes = self._residuals(x)
+            violation = np.maximum(lower, -upper)
+            broken = violation > 2 * _ACCURACY * sizes
+            if status is Status.OPTIMAL and not broken.any():
+                break
+            target = np.maximum(_ACCURACY * sizes, 1e-6 * violation)[broken].max(initial=0.0)
+            zoom = _TOLERANCE / (target or _ACCURACY * sizes.max(initial=0.0) or _TOLERANCE)
+            magnified = True
+            for slack in (0.0, _ACCURACY, _NOISE):
+                self._load(zoom * (lower - slack * sizes), zoom * (upper + slack * sizes))
+                result = self._lp.minimize()
+                if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
+                    break
+            if result.status is not Status.OPTIMAL:
+                met = status is Status.OPTIMAL and (violation <= _NOISE * sizes).all()
+                status = status if met else result.status
+                break
+            status, x = Status.OPTIMAL, x + result.x / zoom
+            if slack:
+                break
+        if magnified:
+            self._load(self._lower, self._upper)
+        return status, x
+
+    def _load(self, lower: Floats, upper: Floats) -> None:
+        # HiGHS refuses a lower bound that it takes for +inf.
+        region = self._region(np.minimum(lower, 1e19), np.maximum(upper, -1e19))
+        self._lp.set_row_bounds(np.arange(len(self._row_units)), region.row_lower, region.row_upper)
+        self._lp.set_bounds(np.arange(len(self._units)), region.lower, region.upper)
+
+    def _nearly_feasible(self) -> Floats | None:
+        """A second opinion on emptiness: the point of least violation, unless that is plain."""
+        A, b, A_eq, b_eq = regions.as_system(self._region(self._lower, self._upper))
+        A, b = regions.stacked(A, A_eq, -A_eq), np.concatenate([b, b_eq, -b_eq])
+        size = len(self._units)
+        signs = regions.boxed(np.append(np.full(size, -np.inf), 0.0), np.full(size + 1, np.inf))
+        elastic = regions.constrained(signs, regions.beside(A, -np.ones((len(b), 1))), -np.inf, b)
+        result = LinearProgram(elastic).minimize(np.append(np.zeros(size), _COST_SIZE))
+        if result.status is not Status.OPTIMAL:
+            raise NumericalError("floating point cannot tell whether the polyhedron is empty")
+        x, violation = result.x[:-1], result.x[-1]
+        return None if violation > 1e-7 * max(1.0, np.abs(x).max(initial=0.0)) else x
+
+    def _confirm_unbounded(self, cost: Floats) -> Optimum:
+        """HiGHS takes nearly parallel rows for parallel, so ask for a ray and check it."""
+        if self.minimize(np.zeros_like(cost)).value == np.inf:
+            return Optimum(np.inf, np.empty(0))
+        ray = self._rays.minimize(cost).x
+        if len(ray) and cost @ ray < -1e-13 * _COST_SIZE:
+            lower, upper, sizes = self._rays._residuals(ray)
+            if (np.maximum(lower, -upper) <= 2 * _NOISE * sizes).all():
+                return Optimum(-np.inf, np.empty(0))
+        raise NumericalError("floating point cannot tell whether the polyhedron is bounded")
+
+    @cached_property
+    def _rays(self) -> "Program":
+        ones = np.ones(len(self._units))
+        cone = self._region(self._lower, self._upper).recession_cone()
+        return Program(regions.intersected(cone, regions.boxed(-ones, ones)), ones)
+
+
+def row_norms(matrix: sparse.csr_array) -> Floats:
+    return np.sqrt(matrix.multiply(matrix) @ np.ones(matrix.shape[1]))

@@ -1,0 +1,162 @@
+"""Questions about a P-representation that linear programs answer."""
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats, Mask, Sparse
+from benson.errors import InputError, NumericalError
+from benson.lp.region import Region
+from benson.polyhedra import regions
+from benson.polyhedra.lifted import Lifted
+from benson.polyhedra.program import Program, row_norms, units
+
+_BLOCK = 2**22  # entries of a dense intermediate result
+
+
+def is_empty(lifted: Lifted) -> bool:
+    region = lifted.region
+    floors, ceilings = (region.row_lower, region.lower), (region.row_upper, region.upper)
+    if (np.concatenate(floors) <= 0).all() and (np.concatenate(ceilings) >= 0).all():
+        return False
+    return Program(region).minimize(np.zeros(len(region.lower))).value == np.inf
+
+
+def supports(lifted: Lifted, directions: Sparse) -> Floats:
+    """The support function at each row of `directions`."""
+    program = Program(lifted.region)
+    costs = -regions.multiplied(directions, lifted.matrix)
+    values = directions @ lifted.offset
+    for i, (start, end) in enumerate(zip(costs.indptr, costs.indptr[1:], strict=False)):
+        cost = np.zeros(costs.shape[1])
+        cost[costs.indices[start:end]] = costs.data[start:end]
+        values[i] -= program.minimize(cost).value
+        if values[i] == -np.inf:
+            return np.full(len(values), -np.inf)
+    return values + 0.0
+
+
+def is_bounded(lifted: Lifted) -> bool:
+    """Whether each coordinate is bounded above, and a positive combination of them below."""
+    region = lifted.region
+    loose = ~(np.isfinite(region.lower) & np.isfinite(region.upper))
+    suspects = np.flatnonzero(abs(lifted.matrix) @ loose.astype(float))
+    if not len(suspects):
+        return True
+    program, rows = Program(region), lifted.matrix[suspects]
+    if program.minimize((1 / coordinate_units(lifted)[suspects]) @ rows).value == -np.inf:
+        return False
+    costs = (-rows[[i]].toarray()[0] for i in range(len(suspects)))
+    return all(program.minimize(cost).value > -np.inf for cost in costs)
+
+
+def coordinate_units(lifted: Lifted) -> Floats:
+    """A typical magnitude for each coordinate, the offset aside."""
+    entries = abs(lifted.matrix @ regions.diagonal(units(lifted.region))).tocoo()
+    sizes = np.zeros(len(lifted.offset))
+    np.maximum.at(sizes, entries.row, entries.data)
+    return np.where(sizes > 0, sizes, sizes.max() or 1.0)
+
+
+def default_tolerance(lifted: Lifted, points: Floats) -> Floats:
+    """How far each coordinate of each point may be off: 1e-9, less for a tiny set, and rounding."""
+    sizes = coordinate_units(lifted)
+    return 1e-9 * np.minimum(sizes, 1.0) + 1e-13 * np.maximum(sizes, np.abs(points))
+
+
+def satisfy(region: Region, points: Floats, tolerance: Floats) -> Mask:
+    """Which points can meet each constraint by moving within their tolerances."""
+    matrix, lower, upper = regions.as_rows(region)
+    sizes, inside = abs(matrix), np.empty(len(points), dtype=bool)
+    tolerance = tolerance + regions.ROUNDING * np.abs(points)
+    step = max(_BLOCK // max(len(lower), 1), 1)
+    for start in range(0, len(points), step):
+        block = slice(start, start + step)
+        activity, slack = (matrix @ points[block].T).T, (sizes @ tolerance[block].T).T
+        inside[block] = ((activity <= upper + slack) & (activity >= lower - slack)).all(axis=1)
+    return inside
+
+
+def contains(lifted: Lifted, points: Floats, tolerance: Floats) -> Mask:
+    """Which points are within their tolerances of the set."""
+    if lifted.plain is not None:
+        return satisfy(lifted.plain, points, tolerance)
+    # Minimising the excess over the tolerances is better posed than asking for feasibility.
+    dim, count = lifted.matrix.shape
+    sizes, eye = coordinate_units(lifted), regions.identity(dim)
+    excess = regions.boxed(np.zeros(2 * dim), np.full(2 * dim, np.inf))
+    both = regions.side_by_side([lifted.region, excess])
+    program = Program(
+        regions.constrained(both, regions.beside(lifted.matrix, eye, -eye), 0.0, 0.0),
+        np.concatenate([units(lifted.region), np.tile(np.exp2(np.round(np.log2(sizes))), 2)]),
+    )
+    cost = np.concatenate([np.zeros(count), 1 / sizes, 1 / sizes])
+    inside = np.zeros(len(points), dtype=bool)
+    targets = np.clip(points - lifted.offset, -1e18 * sizes, 1e18 * sizes)
+    for i, (target, slack) in enumerate(zip(targets, tolerance, strict=True)):
+        program.set_rows(len(lifted.region.row_lower), target - slack, target + slack)
+        optimum = program.minimize(cost)
+        if optimum.value == np.inf:
+            break
+        rounding = 1e-14 * np.maximum(sizes, np.abs(points[i]))
+        inside[i] = (optimum.x[count:].reshape(2, dim) <= rounding).all()
+    return inside
+
+
+def lies_within(lifted: Lifted, region: Region, tolerance: Floats) -> bool:
+    """Whether the set meets every constraint of `region`: a linear program for each."""
+    A, b, A_eq, b_eq = regions.as_system(region)
+    A, b = regions.stacked(A, A_eq, -A_eq), np.concatenate([b, b_eq, -b_eq])
+    program, costs = Program(lifted.region), -regions.multiplied(A, lifted.matrix)
+    room = b - A @ lifted.offset + abs(A) @ tolerance + 1e-13 * np.abs(b)
+    return all(-program.minimize(costs[[i]].toarray()[0]).value <= room[i] for i in range(len(b)))
+
+
+def largest_ball(region: Region, norm: int) -> tuple[Floats, float]:
+    """The centre and radius of a largest ball of the 1- or 2-norm inside a plain region."""
+    A, b, A_eq, b_eq = regions.as_system(region)
+    size = A.shape[1]
+    reach = row_norms(A) if norm == 2 or not len(b) else abs(A).max(axis=1).toarray().ravel()
+    # Equations are left out of the ball, so that the centre of a flat set is deep inside it.
+    balls = regions.from_system(
+        regions.beside(A, reach[:, None]), b, regions.beside(A_eq, np.zeros((len(b_eq), 1))), b_eq
+    )
+    x, radius = _widest(balls, units(region))
+    return x[:size], 0.0 if A_eq.count_nonzero() else radius
+
+
+def largest_diamond(lifted: Lifted) -> tuple[Floats, float]:
+    """A largest ball of the 1-norm inside any set: each of its corners has its own preimage."""
+    dim = len(lifted.offset)
+    corners, eye = 2 * dim, regions.identity(dim)
+    variables = regions.side_by_side(
+        [regions.free(dim), *[lifted.region] * corners, regions.free(1)]
+    )
+    links = regions.beside(
+        regions.stacked(*[eye] * corners),
+        -regions.block_diagonal([lifted.matrix] * corners),
+        sparse.csr_array(np.vstack([np.eye(dim), -np.eye(dim)]).reshape(-1, 1)),
+    )
+    scale = np.append(coordinate_units(lifted), np.tile(units(lifted.region), corners))
+    x, radius = _widest(regions.constrained(variables, links, 0.0, 0.0), scale, dim)
+    return x[:dim] + lifted.offset, radius
+
+
+def _widest(region: Region, scale: Floats, dim: int | None = None) -> tuple[Floats, float]:
+    """Maximise the last variable, a radius. The others have the units `scale`."""
+    scale = np.append(scale, scale[:dim].min())
+    cost = np.zeros(len(scale))
+    cost[-1] = -1.0
+
+    def solve(limit: float) -> tuple[Floats, float]:
+        cut = regions.constrained(region, -cost[None, :], 0.0, limit)
+        optimum = Program(cut, scale).minimize(cost)
+        return optimum.x, -optimum.value
+
+    x, radius = solve(np.inf)
+    if radius == -np.inf:
+        raise InputError("an empty polyhedron has no Chebyshev centre")
+    if radius == np.inf:
+        x = solve(scale[-1])[0]
+    if not len(x):
+        raise NumericalError("floating point could not find a point of the polyhedron")
+    return x + 0.0, max(radius, 0.0) + 0.0

@@ -1,0 +1,149 @@
+"""Building regions from others, by stacking sparse matrices."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats, Sparse
+from benson.lp.region import Region
+
+ROUNDING = 8 * np.finfo(float).eps
+
+
+def identity(size: int) -> Sparse:
+    return sparse.csr_array(sparse.identity(size, format="csr"))
+
+
+def diagonal(entries: Floats) -> Sparse:
+    size = len(entries)
+    return sparse.csr_array((entries, np.arange(size), np.arange(size + 1)), shape=(size, size))
+
+
+def beside(*blocks: Any) -> Sparse:
+    return sparse.hstack([sparse.csr_array(block) for block in blocks], format="csr")
+
+
+def stacked(*blocks: Any) -> Sparse:
+    return sparse.vstack([sparse.csr_array(block) for block in blocks], format="csr")
+
+
+def block_diagonal(blocks: Sequence[Sparse]) -> Sparse:
+    return sparse.csr_array(sparse.block_diag(blocks, format="csr"))
+
+
+def snapped(values: Floats, magnitudes: Floats) -> Floats:
+    """`values`, with zero where cancellation among terms of these sizes left only rounding error.
+
+    Scaling would otherwise blow such remains up into a constraint or a ray.
+    """
+    return np.where(np.abs(values) < ROUNDING * magnitudes, 0.0, values)
+
+
+def multiplied(left: Sparse, right: Sparse) -> Sparse:
+    """``left @ right``, snapped."""
+    product = left @ right
+    significant = abs(product) > ROUNDING * (abs(left) @ abs(right))
+    return sparse.csr_array(product.multiply(significant))
+
+
+def boxed(lower: Floats, upper: Floats) -> Region:
+    return Region(sparse.csr_array((0, len(lower))), np.empty(0), np.empty(0), lower, upper)
+
+
+def free(size: int) -> Region:
+    return boxed(np.full(size, -np.inf), np.full(size, np.inf))
+
+
+def nothing(size: int) -> Region:
+    return constrained(free(size), sparse.csr_array((1, size)), -np.inf, -1.0)
+
+
+def constrained(region: Region, matrix: Any, lower: Any, upper: Any) -> Region:
+    """`region` with the further rows ``lower <= matrix @ x <= upper``."""
+    count = matrix.shape[0]
+    return Region(
+        stacked(region.matrix, matrix),
+        np.append(region.row_lower, np.broadcast_to(lower, count)),
+        np.append(region.row_upper, np.broadcast_to(upper, count)),
+        region.lower,
+        region.upper,
+    )
+
+
+def from_system(A: Any, b: Floats, A_eq: Any, b_eq: Floats) -> Region:
+    return constrained(constrained(free(A.shape[1]), A, -np.inf, b), A_eq, b_eq, b_eq)
+
+
+def side_by_side(regions: Sequence[Region]) -> Region:
+    """The Cartesian product."""
+    sides = zip(*((r.row_lower, r.row_upper, r.lower, r.upper) for r in regions), strict=True)
+    return Region(block_diagonal([r.matrix for r in regions]), *map(np.concatenate, sides))
+
+
+def intersected(first: Region, second: Region) -> Region:
+    rows = constrained(first, second.matrix, second.row_lower, second.row_upper)
+    lower, upper = np.maximum(first.lower, second.lower), np.minimum(first.upper, second.upper)
+    return Region(rows.matrix, rows.row_lower, rows.row_upper, lower, upper)
+
+
+def as_rows(region: Region) -> tuple[Sparse, Floats, Floats]:
+    """All the constraints as ``lower <= matrix @ x <= upper``, the variables' bounds last."""
+    matrix = stacked(region.matrix, identity(len(region.lower)))
+    lower = np.append(region.row_lower, region.lower)
+    upper = np.append(region.row_upper, region.upper)
+    binding = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
+    return matrix[binding], lower[binding], upper[binding]
+
+
+def as_system(region: Region) -> tuple[Sparse, Floats, Sparse, Floats]:
+    """All the constraints as ``A @ x <= b, A_eq @ x == b_eq``."""
+    matrix, lower, upper = as_rows(region)
+    equal = np.flatnonzero(lower == upper)
+    above = np.flatnonzero(np.isfinite(upper) & (lower != upper))
+    below = np.flatnonzero(np.isfinite(lower) & (lower != upper))
+    A, b = stacked(matrix[above], -matrix[below]), np.append(upper[above], -lower[below])
+    return A, b, matrix[equal], upper[equal]
+
+
+def moved(region: Region, shift: Floats) -> Region:
+    """``region + shift``."""
+    if not shift.any():
+        return region
+    step, size = region.matrix @ shift, abs(region.matrix) @ np.abs(shift)
+    return Region(
+        region.matrix,
+        snapped(region.row_lower + step, size),
+        snapped(region.row_upper + step, size),
+        region.lower + shift,
+        region.upper + shift,
+    )
+
+
+def pulled_back(region: Region, matrix: Sparse, offset: Floats) -> Region:
+    """``{z | matrix @ z + offset in region}``."""
+    rows, lower, upper = as_rows(region)
+    shifted = moved(constrained(free(len(offset)), rows, lower, upper), -offset)
+    return constrained(
+        free(matrix.shape[1]), multiplied(rows, matrix), shifted.row_lower, shifted.row_upper
+    )
+
+
+def homogenised(region: Region) -> Region:
+    """The closure of ``{(t x, t) | x in region, t >= 0}``, for a region that is not empty."""
+    # Bounds at zero stay bounds; the others come to depend on t, and so become rows.
+    low, high = region.lower == 0, region.upper == 0
+    rest = Region(
+        region.matrix,
+        region.row_lower,
+        region.row_upper,
+        np.where(low, -np.inf, region.lower),
+        np.where(high, np.inf, region.upper),
+    )
+    A, b, A_eq, b_eq = as_system(rest)
+    signs = boxed(
+        np.append(np.where(low, 0.0, -np.inf), 0.0), np.append(np.where(high, 0.0, np.inf), np.inf)
+    )
+    cone = constrained(signs, beside(A, -b[:, None]), -np.inf, 0.0)
+    return constrained(cone, beside(A_eq, -b_eq[:, None]), 0.0, 0.0)
