@@ -1,0 +1,6 @@
+"""``python -m dcpoly``."""
+
+from dcpoly.cli import main
+
+if __name__ == "__main__":
+    main()
