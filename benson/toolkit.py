@@ -17,6 +17,7 @@ from benson.extras import require
 from benson.files import atomic_write, read_bytes, read_text, write_text
 from benson.lp.highs import LinearProgram, LpResult
 from benson.lp.region import Region
+from benson.parallel import WorkerPool
 from benson.vlp.constraints import as_integrality, as_region
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "Mask",
     "Region",
     "Sparse",
+    "WorkerPool",
     "as_amount",
     "as_floats",
     "as_integrality",
