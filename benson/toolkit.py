@@ -18,6 +18,7 @@ from benson.files import atomic_write, read_bytes, read_text, write_text
 from benson.lp.highs import LinearProgram, LpResult
 from benson.lp.region import Region
 from benson.parallel import WorkerPool
+from benson.plot.canvas import save_figure
 from benson.vlp.constraints import as_integrality, as_region
 
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "read_bytes",
     "read_text",
     "require",
+    "save_figure",
     "to_json",
     "write_text",
 ]

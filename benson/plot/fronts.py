@@ -1,0 +1,235 @@
+"""Pictures of Pareto fronts."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from benson.arrays import Floats
+from benson.engine.description import Description
+from benson.errors import InputError
+from benson.files import PathLike
+from benson.plot import canvas, sets, shapes
+from benson.polyhedra import mesh
+from benson.status import Status
+
+if TYPE_CHECKING:
+    from benson.vlp.solution import Solution
+
+_KINDS = ("auto", "image", "pairs", "parallel")
+_COLORMAP = "viridis"
+_MOST_LINES = 5000
+
+
+def plot_solution(
+    solution: "Solution",
+    ax: Any = None,
+    *,
+    kind: str = "auto",
+    labels: Sequence[str] | None = None,
+    limits: Any = None,
+    path: PathLike | None = None,
+) -> Any:
+    """Draw the Pareto front of a solution.
+
+    Parameters
+    ----------
+    solution
+        What `benson.solve` returned. Unless it is optimal, the picture says so.
+    ax
+        Matplotlib axes to draw on; by default those of a new figure.
+    kind
+        ``"image"`` draws the image of up to three objectives, with the front in strong colours
+        and the dominated rest in pale ones. It is seen from its better side, so in three
+        dimensions the vertical axis may point down. ``"pairs"`` draws the vertices and the front
+        for each pair of objectives. ``"parallel"`` draws each vertex as a line across an axis for
+        each objective (5,000 vertices at most, with each objective's extremes). ``"auto"`` is
+        the image up to three objectives, pairs up to five, and then parallel.
+    labels
+        The names of the objectives, by default the problem's.
+    limits
+        ``(lower, upper)``, the corners of the window.
+    path
+        A file to save the picture in, as by `save_figure`.
+
+    Returns
+    -------
+    Axes or Figure
+        The axes, or the figure of the pairwise views. Either has the attribute ``figure``.
+
+    Examples
+    --------
+    >>> import benson
+    >>> problem = benson.Problem([[1, 0], [0, 1]], A_ub=[[-2, -1], [-1, -2]], b_ub=[-6, -6])
+    >>> benson.solve(problem).plot(labels=["cost", "time"]).get_xlabel()
+    'cost'
+    """
+    if kind not in _KINDS:
+        raise InputError(f"kind must be one of {', '.join(map(repr, _KINDS))}, not {kind!r}")
+    count, shown = solution.image.ambient_dim, path is None
+    names = canvas.checked_names(labels, solution.problem.objective_names)
+    window = None if limits is None else canvas.checked_limits(limits, count)
+    if kind == "auto":
+        kind = "image" if count <= 3 else "pairs" if count <= 5 and ax is None else "parallel"
+    if kind == "pairs":
+        result = _pairs(solution, ax, names, window, shown=shown)
+    elif kind == "parallel":
+        result = canvas.axes_for(2, ax, shown=shown)
+        if ax is None:
+            result.figure.set_figwidth(min(max(6.0, 0.65 * count), 18.0))
+        _parallel(solution, result, names, window)
+    elif count > 3:
+        raise InputError(f"kind='image' shows up to 3 objectives, not {count}")
+    else:
+        result = canvas.axes_for(count, ax, shown=shown)
+        _image(solution, result, names, window)
+    if path is not None:
+        canvas.save_figure(result, path)
+    return result
+
+
+def _remarks(solution: "Solution", *more: str) -> str:
+    if solution.status is Status.OPTIMAL:
+        return "; ".join(filter(None, more))
+    state = str(solution.status).replace("_", " ")
+    if solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
+        state += f", error {solution.error:.3g}"
+    return "; ".join(filter(None, (state, *more)))
+
+
+def _worse(solution: "Solution") -> Floats:
+    """Generators of the directions in which outcomes get worse."""
+    return solution.problem.cone * (1.0 if solution.problem.sense == "min" else -1.0)
+
+
+def _efficient(description: Description, worse: Floats, width: Floats) -> np.ndarray:
+    """Which facets consist of minimal points: those that no direction of the cone runs along."""
+    normals, directions = description.A * width, worse / width
+    sizes = np.outer(np.abs(normals).max(axis=1), np.abs(directions).max(axis=1))
+    return np.asarray((normals @ directions.T < -1e-11 * sizes).all(axis=1))
+
+
+def _image(solution: "Solution", ax: Any, names: Sequence[str], window: Any) -> None:
+    description, count = solution.image._description, len(names)
+    reach = 0.1 if count == 3 else 0.2
+    lower, upper = window or canvas.widened(ax, *mesh.window(description, reach))
+    canvas.dress(ax, names)
+    canvas.set_limits(ax, lower, upper)
+    faces = mesh.faces(description, lower, upper)
+    efficient = _efficient(description, _worse(solution), upper - lower)
+    points = sets.visible(
+        description.vertices[: 0 if len(description.lines) else None], lower, upper
+    )
+    if count == 3 and faces:
+        _surface(ax, faces, efficient, points, (_worse(solution) / (upper - lower)).sum(axis=0))
+    elif faces:
+        _curve(ax, description, faces, efficient, lower, upper)
+        shapes.dots(ax, points, canvas.BLUE)
+        if count == 2 and solution.status not in (Status.OPTIMAL, Status.UNBOUNDED):
+            outer = mesh.faces(solution.outer._description, lower, upper)
+            shapes.draw(ax, outer, canvas.ORANGE, alpha=0.06, label="outer approximation")
+            ax.legend(loc="best", fontsize=8)
+    canvas.note(ax, _remarks(solution, shapes.CUT_NOTE if shapes.is_cut(faces) else ""))
+
+
+def _curve(
+    ax: Any,
+    description: Description,
+    faces: Sequence[mesh.Face],
+    efficient: np.ndarray,
+    lower: Floats,
+    upper: Floats,
+) -> None:
+    """A planar image, pale, with its efficient edges strong."""
+    points = faces[0].points
+    if len(points) < 3:
+        shapes.draw(ax, faces, canvas.BLUE, alpha=1.0)
+        return
+    ax.fill(*points.T, facecolor=canvas.BLUE, alpha=0.12, linewidth=0, label="image")
+    shapes.outline(ax, faces, canvas.GREY, 0.8)
+    edges = np.stack([points, np.roll(points, -1, axis=0)], axis=1)
+    # Only an edge at either end of the front can be one of the few other facets.
+    A, b = description.A[~efficient], description.b[~efficient]
+    gaps = np.abs(edges @ A.T - b).max(axis=1) / (np.abs(A) @ (upper - lower))
+    front = ~faces[0].cut & ~(gaps < 1e-6).any(axis=1)
+    shapes.segments(ax, edges[front], colors=[canvas.BLUE], linewidths=2.2, capstyle="round")
+
+
+def _surface(
+    ax: Any, faces: Sequence[mesh.Face], efficient: np.ndarray, points: Floats, worse: Floats
+) -> None:
+    """An image in space, seen from its better side; the front is coloured by height."""
+    from matplotlib import colormaps
+
+    if (worse[2] > 0) != ax.zaxis_inverted():
+        ax.invert_zaxis()
+    better = np.where(worse[:2] > 0, -1.0, 1.0)
+    ax.view_init(elev=24, azim=np.degrees(np.arctan2(better[1], better[0])) - 8)
+    front = [face for face in faces if face.facet >= 0 and efficient[face.facet]]
+    rest = [face for face in faces if face.facet >= 0 and not efficient[face.facet]]
+    thin = shapes.thinning(len(faces))
+    if rest:
+        colors = shapes.shaded(ax, rest, "#8fa3bd")
+        shapes.surface(ax, rest, facecolors=colors, alpha=0.35, linewidths=0, zorder=1)
+    if others := rest or [face for face in faces if face.facet == mesh.CUT]:
+        shapes.outline(ax, others, "#9aa6b8", 0.7 * thin)
+    if front:
+        heights = np.array([face.points[:, 2].mean() for face in front]) * -np.sign(worse[2] or 1)
+        spread = np.ptp(heights)
+        shares = (heights - heights.min()) / spread if spread else np.full(len(front), 0.5)
+        colors = colormaps[_COLORMAP](0.1 + 0.85 * shares)
+        edges = {"edgecolors": (1, 1, 1, 0.75), "linewidths": 0.9 * thin}
+        shapes.surface(ax, front, facecolors=colors, zorder=3, **edges)
+    if len(points) <= 300 or not front:
+        shapes.dots(ax, points, "#1f2937", zorder=4, markersize=3.5 * shapes.thinning(len(points)))
+
+
+def _pairs(solution: "Solution", ax: Any, names: Sequence[str], window: Any, *, shown: bool) -> Any:
+    figure, panels = canvas.pair_grid(names, ax, shown=shown)
+    image = solution.image._description
+    found, *_ = sets.shadows(solution.image, panels, window)
+    lower, upper = window or mesh.window(image, 0.05)
+    for shadow, (panel, *pair) in zip(found, panels, strict=True):
+        low, high = lower[pair], upper[pair]
+        canvas.set_limits(panel, low, high)
+        worse = _worse(solution)[:, pair]
+        efficient = _efficient(shadow, worse[worse.any(axis=1)], high - low)
+        if faces := mesh.faces(shadow, low, high):
+            _curve(panel, shadow, faces, efficient, low, high)
+        size = 3.5 * shapes.thinning(len(image.vertices))
+        shapes.dots(panel, image.vertices[:, pair], canvas.ORANGE, markersize=size, alpha=0.8)
+    key = "dots: the vertices of the front\nline: the front of the two objectives alone"
+    text = "\n".join(filter(None, (_remarks(solution), key, shapes.CUT_NOTE)))
+    figure.text(0.98, 0.98, text, ha="right", va="top", size=8, color=canvas.GREY)
+    return figure
+
+
+def _parallel(solution: "Solution", ax: Any, names: Sequence[str], window: Any) -> None:
+    from matplotlib import colormaps
+
+    points, places = solution.image.vertices, np.arange(len(names))
+    total = len(points)
+    ax.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.08, 1.08), yticks=[])
+    slant = {"rotation": 30, "ha": "right"} if max(map(len, names)) > 6 and len(names) > 4 else {}
+    ax.set_xticks(places, names, parse_math=False, **slant)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    ax.vlines(places, 0, 1, color="#1f2937", linewidth=0.8, zorder=3)
+    if total > _MOST_LINES:
+        extremes = np.append(points.argmin(axis=0), points.argmax(axis=0))
+        spread = np.linspace(0, total - 1, _MOST_LINES - len(extremes)).astype(int)
+        points = points[np.union1d(extremes, spread)]
+    if total:
+        lower, upper = window or (points.min(axis=0), points.max(axis=0))
+        width = np.where(upper > lower, upper - lower, np.inf)
+        heights = 0.5 + (points - (lower + upper) / 2) / width
+        lines = np.stack([np.broadcast_to(places, heights.shape), heights], axis=2)
+        thin = shapes.thinning(len(points))
+        colors = colormaps[_COLORMAP](0.9 * heights[:, 0])
+        shapes.segments(ax, lines, colors=colors, linewidths=1.4 * thin, alpha=0.85 * thin**0.5)
+        ax.collections[-1].set_clip_on(True)
+        for place, low, high in zip(places, lower, upper, strict=True):
+            ax.text(place, -0.015, f"{low + 0.0:.4g}", ha="center", va="top", size=8)
+            ax.text(place, 1.015, f"{high + 0.0:.4g}", ha="center", va="bottom", size=8)
+    drawn = f"{total:,}" if len(points) == total else f"{len(points):,} of {total:,}"
+    canvas.note(ax, _remarks(solution, f"vertices: {drawn}"))

@@ -1,0 +1,145 @@
+"""What a window shows of a polyhedron in up to three dimensions, for pictures and meshes."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats, Mask
+from benson.engine.description import Description
+
+CUT = -1
+WHOLE = -2
+# All of these are in the coordinates in which the window is the unit cube.
+_SLACK = 1e-10
+_MARGIN = 1e-7  # the window is this much wider, so that a facet in its side is no cut
+_SQUARE = 4.0 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """A convex polygon, a segment or a point."""
+
+    points: Floats
+    """In order; anticlockwise from outside, if the set is solid."""
+    facet: int
+    """The row of the set's inequalities, `CUT` for a side of the window, `WHOLE` for a flat set."""
+    cut: Mask
+    """Whether the window made the edge from each point to the next; for a segment, each end."""
+
+
+def window(description: Description, reach: float = 0.4) -> tuple[Floats, Floats]:
+    """A box around the vertices that reaches further where the set goes on."""
+    vertices = description.vertices
+    if not len(vertices):
+        return np.zeros(vertices.shape[1]), np.ones(vertices.shape[1])
+    low, high = vertices.min(axis=0), vertices.max(axis=0)
+    size = np.maximum(np.abs(low), np.abs(high))
+    width = np.where(high - low > 1e-13 * size, high - low, 0.0)
+    width = np.where(width > 0, width, np.maximum(width.max() or 2.0, 1e-6 * size))
+    directions = np.vstack([description.rays, description.lines, -description.lines]) / width
+    directions /= np.abs(directions).max(axis=1, keepdims=True)
+    below, above = -directions.min(axis=0, initial=0.0), directions.max(axis=0, initial=0.0)
+    return low - (0.06 + reach * below) * width, high + (0.06 + reach * above) * width
+
+
+def faces(description: Description, lower: Floats, upper: Floats) -> list[Face]:
+    """The boundary of the set within the window, or the whole of a set that is no solid."""
+    if description.dimension < 0:
+        return []
+    view = _View(description, lower, upper)
+    found = view.solid() if description.dimension == 3 else [view.flat()]
+    return [face for face in found if len(face.points) > min(description.dimension, 2)]
+
+
+class _View:
+    def __init__(self, description: Description, lower: Floats, upper: Floats) -> None:
+        self._description, self._lower, self._width = description, lower, upper - lower
+        self._vertices = (description.vertices - lower) / self._width
+        eye = np.eye(len(lower))
+        normals = description.A * self._width
+        lengths = np.linalg.norm(normals, axis=1)
+        self._A = np.vstack([normals / lengths[:, None], eye, -eye])
+        sides = np.repeat([1 + _MARGIN, _MARGIN], len(eye))
+        self._b = np.append((description.b - description.A @ lower) / lengths, sides)
+
+    def flat(self) -> Face:
+        dim, start = self._description.dimension, self._vertices[0]
+        if dim == 0:
+            return self._face(start[None, :][: int(_inside(start))], WHOLE)
+        if dim == self._vertices.shape[1]:
+            axes = np.eye(dim)
+        else:
+            normals = self._description.A_eq * self._width
+            axes = np.linalg.svd(normals / np.abs(normals).max(axis=1, keepdims=True))[2][-dim:]
+        if dim == 2 and self._shows_all_vertices and self._is_bounded:
+            order = _around(self._vertices, axes)
+            return Face(self._description.vertices[order], WHOLE, np.zeros(len(order), dtype=bool))
+        centre = start + axes.T @ (axes @ (0.5 - start))
+        points = self._clipped(centre + _SQUARE[:, :dim] @ axes)
+        if dim == 1 and len(points):
+            along = points @ axes[0]
+            points = points[[along.argmin(), along.argmax()]]
+        return self._face(points, WHOLE)
+
+    def solid(self) -> list[Face]:
+        description, found = self._description, []
+        incidence = sparse.csr_array(description.incidence)
+        shown = np.append(_inside(self._vertices), np.zeros(len(description.rays), dtype=bool))
+        rows = [incidence.indices[a:b] for a, b in itertools.pairwise(incidence.indptr)]
+        for row, axes in enumerate(_planes(self._A)):
+            if row < len(rows) and not len(description.lines) and shown[rows[row]].all():
+                order = rows[row][_around(self._vertices[rows[row]], axes)]
+                found.append(Face(description.vertices[order], row, ~shown[order]))
+            else:
+                centre = 0.5 + (self._b[row] - 0.5 * self._A[row].sum()) * self._A[row]
+                points = self._clipped(centre + _SQUARE @ axes)
+                found.append(self._face(points, row if row < len(rows) else CUT))
+        return found
+
+    @property
+    def _shows_all_vertices(self) -> bool:
+        return bool(_inside(self._vertices).all())
+
+    @property
+    def _is_bounded(self) -> bool:
+        return not (len(self._description.rays) or len(self._description.lines))
+
+    def _clipped(self, polygon: Floats) -> Floats:
+        """Sutherland and Hodgman's clipping, by the most violated constraint first."""
+        while len(polygon):
+            excess = polygon @ self._A.T - self._b
+            worst = excess[:, excess.max(axis=0).argmax()]
+            if worst.max() <= _SLACK:
+                break
+            kept = []
+            for i, j in itertools.pairwise([*range(len(polygon)), 0]):
+                if worst[i] <= _SLACK:
+                    kept.append(polygon[i])
+                if min(worst[i], worst[j]) < -_SLACK and max(worst[i], worst[j]) > _SLACK:
+                    share = worst[i] / (worst[i] - worst[j])
+                    kept.append(polygon[i] + share * (polygon[j] - polygon[i]))
+            polygon = np.array(kept).reshape(-1, polygon.shape[1])
+        return polygon
+
+    def _face(self, points: Floats, facet: int) -> Face:
+        probes = points if len(points) < 3 else (points + np.roll(points, -1, axis=0)) / 2
+        cut = (np.abs(probes - 0.5) > 0.5 + _MARGIN / 2).any(axis=1)
+        return Face(self._lower + np.clip(points, 0, 1) * self._width, facet, cut)
+
+
+def _inside(points: Floats) -> Mask:
+    return np.asarray((np.abs(points - 0.5) <= 0.5 + _MARGIN).all(axis=-1))
+
+
+def _planes(normals: Floats) -> Floats:
+    """For each unit normal, two axes that make a right-handed frame with it."""
+    first = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    return np.stack([first, np.cross(normals, first)], axis=1)
+
+
+def _around(points: Floats, axes: Floats) -> np.ndarray:
+    across, up = axes @ (points - points.mean(axis=0)).T
+    return np.argsort(np.arctan2(up, across))
