@@ -1,11 +1,27 @@
 """Polyhedral convex functions, and global minimisation of differences of convex functions."""
 
+from dcpoly.functions.calculus import inf_conv, maximum
 from dcpoly.functions.convex import ConvexFunction
+from dcpoly.functions.cvxpy_function import from_cvxpy
+from dcpoly.functions.indicator import gauge, indicator, support
+from dcpoly.functions.max_affine import max_affine, norm
+from dcpoly.functions.polyhedral import PolyhedralFunction
+from dcpoly.functions.quadratic import quadratic
 from dcpoly.methods.minimize import minimize
 from dcpoly.result import Result
 
 __all__ = [
     "ConvexFunction",
+    "PolyhedralFunction",
     "Result",
+    "from_cvxpy",
+    "gauge",
+    "indicator",
+    "inf_conv",
+    "max_affine",
+    "maximum",
     "minimize",
+    "norm",
+    "quadratic",
+    "support",
 ]

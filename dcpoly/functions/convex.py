@@ -68,11 +68,15 @@ class ConvexFunction:
     #   _asymptotes(directions)       the same at infinity; asked only on unbounded domains
     #   _conjugate_tangents(slopes)   the conjugate's Cuts; the dual algorithm's convex programs
     #
-    # PolyhedralFunction answers by LP whichever of these is not overridden.
+    # Callers may write to the arrays returned. See also PolyhedralFunction.
 
     _dim: int
     _opaque = False
     """Whether a user's callable is involved, so that convexity is only promised."""
+    _cheap = False
+    """Whether a small batch costs about as much as one point."""
+    _rows: float = np.inf
+    """The rows that a linear program would need for what is evaluated here in closed form."""
     _value: Callable[..., Any] | None = None
     _subgradient: Callable[..., Any] | None = None
     __array_ufunc__ = None  # so that `numpy_scalar * f` reaches __rmul__
@@ -91,7 +95,7 @@ class ConvexFunction:
             raise InputError(f"subgradient must be callable or None, not {subgradient!r}")
         self._dim = as_dimension(dim)
         self._value, self._subgradient, self._vectorized = value, subgradient, bool(vectorized)
-        self._opaque = True
+        self._opaque, self._cheap = True, self._vectorized
 
     @property
     def dim(self) -> int:
@@ -106,7 +110,7 @@ class ConvexFunction:
     @property
     def domain(self) -> "Polyhedron":
         """The polyhedron outside which the function's polyhedral parts make it ``inf``."""
-        from dcpoly.functions.indicator import intersection
+        from dcpoly.functions.domains import intersection
 
         return intersection(self._domains(), self.dim)
 

@@ -10,7 +10,13 @@ import benson
 from benson import InputError, Status
 from benson.toolkit import Floats
 from dcpoly.functions.convex import ConvexFunction, as_function
+from dcpoly.functions.domains import as_domain, bounding_box, inequalities, intersection
+from dcpoly.functions.indicator import indicator, sublevel_set
+from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.methods.tracker import Stop, Tracker
+
+FEASIBILITY = 1e-8
+"""How far above zero a convex constraint may be at a feasible point."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +31,6 @@ class Program:
 
     @classmethod
     def checked(cls, g: Any, h: Any, domain: Any, constraints: Any = ()) -> "Program":
-        from dcpoly.functions.indicator import as_domain, intersection, sublevel_set
-        from dcpoly.functions.polyhedral import PolyhedralFunction
-
         g = as_function(g, "g")
         h = as_function(h, "h", g.dim)
         parts = [] if domain is None else [as_domain(domain, g.dim)]
@@ -49,8 +52,6 @@ class Program:
     @cached_property
     def restricted(self) -> ConvexFunction:
         """g, made ``inf`` outside the given domain."""
-        from dcpoly.functions.indicator import indicator
-
         return self.g if self.given_domain is None else self.g + indicator(self.given_domain)
 
     @cached_property
@@ -61,8 +62,6 @@ class Program:
     @cached_property
     def box(self) -> tuple[Floats, Floats]:
         """The domain's bounding box, which may be infinite. Stops the run if the domain is empty."""
-        from dcpoly.functions.indicator import bounding_box
-
         box = bounding_box(self.domain)
         if box is None:
             raise Stop(Status.INFEASIBLE, "the domain is empty")
@@ -75,8 +74,6 @@ class Program:
     @cached_property
     def inequalities(self) -> tuple[Floats, Floats]:
         """The domain as ``A x <= b``, perhaps with redundant rows; an equation is two rows."""
-        from dcpoly.functions.indicator import inequalities
-
         return inequalities(self.domain)
 
     def require(self, method: str, *, bounded: bool = False, unconstrained: bool = False) -> None:
@@ -102,7 +99,3 @@ class Program:
             assert tracker.x is not None
             raise Stop(Status.UNBOUNDED, f"h is inf at the feasible point {tracker.x.tolist()}")
         return values
-
-
-FEASIBILITY = 1e-8
-"""How far above zero a convex constraint may be at a feasible point."""

@@ -1,0 +1,87 @@
+"""Polyhedra in their role as domains: what can be read off them without enumeration."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import benson
+from benson import InputError
+from benson.toolkit import Floats, Region, Sparse, as_floats, as_vector
+from dcpoly.functions.lifted import Lifted, all_rows, is_identity, total
+
+
+def as_domain(value: Any, dim: int | None = None, name: str = "domain") -> "benson.Polyhedron":
+    """A polyhedron, from one, from SciPy's Bounds, or from a (lower, upper) pair a variable."""
+    if isinstance(value, benson.Polyhedron):
+        if dim not in (None, value.ambient_dim):
+            raise InputError(f"{name} must lie in R^{dim}, but lies in R^{value.ambient_dim}")
+        return value
+    if hasattr(value, "lb") and hasattr(value, "ub") and not hasattr(value, "A"):
+        lower, upper = (
+            as_vector(np.squeeze(b), name, dim, infinite=True) for b in (value.lb, value.ub)
+        )
+        return box(lower, upper)
+    pairs = np.array(value, dtype=object, ndmin=2)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or len(pairs) not in (1, dim or len(pairs)):
+        raise InputError(
+            f"{name} must be a Polyhedron or {dim or 'n'} (lower, upper) pairs, "
+            f"not {type(value).__name__} of shape {np.shape(np.array(value, dtype=object))}"
+        )
+    pairs = np.where(np.equal(pairs, None), [-np.inf, np.inf], pairs)  # type: ignore[call-overload]
+    bounds = as_floats(pairs, name, infinite=True)
+    if (bounds == [np.inf, -np.inf]).any():
+        raise InputError(f"{name} has a lower bound of inf or an upper bound of -inf")
+    return box(*np.broadcast_to(bounds, (dim or len(bounds), 2)).T.copy())
+
+
+def box(lower: Floats, upper: Floats) -> "benson.Polyhedron":
+    """The box, which is empty if a pair of bounds is crossed."""
+    region = Region(sparse.csr_array((0, len(lower))), np.empty(0), np.empty(0), lower, upper)
+    return Lifted(len(lower), region, np.zeros(len(lower))).domain()
+
+
+def intersection(parts: "Sequence[benson.Polyhedron]", dim: int) -> "benson.Polyhedron":
+    if not parts:
+        return box(np.full(dim, -np.inf), np.full(dim, np.inf))
+    return parts[0] if len(parts) == 1 else total([Lifted.of_set(p) for p in parts]).domain()
+
+
+def stated_inequalities(domain: "benson.Polyhedron") -> tuple[Sparse, Floats] | None:
+    """``A x <= b`` with rows of max-norm 1 or 0, if the domain was given by inequalities."""
+    if not is_identity(domain.representation[0]):
+        return None
+    rows, low, high = all_rows(Lifted.of_set(domain).region)
+    above, below = np.flatnonzero(np.isfinite(high)), np.flatnonzero(np.isfinite(low))
+    A = sparse.vstack([rows[above], -rows[below]], format="csr")
+    sizes = np.zeros(A.shape[0])
+    np.maximum.at(sizes, np.repeat(np.arange(len(sizes)), np.diff(A.indptr)), np.abs(A.data))
+    sizes[sizes == 0] = 1.0
+    A.data /= np.repeat(sizes, np.diff(A.indptr))
+    return A, np.r_[high[above], -low[below]] / sizes
+
+
+def inequalities(domain: "benson.Polyhedron") -> tuple[Floats, Floats]:
+    """``A x <= b``, enumerated if need be. An equation is two rows."""
+    if stated := stated_inequalities(domain):
+        return stated[0].toarray(), stated[1]
+    (A, b), (A_eq, b_eq) = domain.inequalities, domain.equations
+    return np.vstack([A, A_eq, -A_eq]), np.r_[b, b_eq, -b_eq]
+
+
+def bounding_box(domain: "benson.Polyhedron") -> tuple[Floats, Floats] | None:
+    """The least box that holds the domain, or None if it is empty."""
+    matrix, offset, region = domain.representation
+    if len(region.row_lower):
+        return None if domain.is_empty else domain.bounding_box()
+    if (region.lower > region.upper).any():
+        return None
+    matrix = sparse.csr_array(matrix)
+    plus, minus = matrix.maximum(0), matrix.minimum(0)
+    plus.eliminate_zeros()
+    minus.eliminate_zeros()
+    return (
+        plus @ region.lower + minus @ region.upper + offset,
+        plus @ region.upper + minus @ region.lower + offset,
+    )

@@ -1,0 +1,150 @@
+"""A polyhedral function's oracles, answered by linear programs that stay warm."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from benson import InputError, NumericalError, Status
+from benson.toolkit import Floats, LinearProgram, LpResult, Region
+from dcpoly.functions.convex import Cuts
+from dcpoly.functions.lifted import Lifted, selector, with_columns, with_rows
+
+_NEAR = 2e-9  # a point this close to a domain belongs to it
+
+
+class LinearOracle:
+    """Values, asymptotes and the conjugate of a `Lifted` function. Safe to share among threads."""
+
+    def __init__(self, form: Lifted) -> None:
+        self._form = form
+        self._x = np.arange(form.dim)
+        self._programs: dict[tuple[str, bool], LinearProgram] = {}
+        self._lock = threading.RLock()
+
+    def tangents(self, points: Floats, far: bool = False) -> Cuts:
+        """The function's `Cuts` at points or, if `far`, along directions."""
+        cuts = _blank(points)
+        with self._lock:
+            for k, point in enumerate(points):
+                cuts.values[k], cuts.slopes[k], cuts.intercepts[k] = self._tangent(point, far)
+        return cuts
+
+    def conjugate_tangents(self, slopes: Floats) -> Cuts:
+        """The conjugate's `Cuts`."""
+        cuts = _blank(slopes)
+        with self._lock:
+            for k, slope in enumerate(slopes):
+                cuts.values[k], cuts.slopes[k], cuts.intercepts[k] = self._conjugate(slope)
+        return cuts
+
+    def feasible_point(self) -> Floats | None:
+        """A point of the domain, if there is one."""
+        with self._lock:
+            result = _settled(self._program("tilted").minimize(np.zeros(self._form.width)))
+            return result.x[self._x] if result.status is Status.OPTIMAL else None
+
+    def falls_for_ever(self) -> bool:
+        """Whether the value is ``-inf`` wherever it is not ``inf``."""
+        with self._lock:
+            return self._fixed(np.zeros(self._form.dim), True).status is Status.UNBOUNDED
+
+    def _tangent(self, point: Floats, far: bool) -> tuple[float, Floats, float]:
+        form = self._form
+        result = self._fixed(point, far)
+        if result.status is Status.INFEASIBLE:
+            program = self._program("distance", far)
+            program.set_bounds(form.width + self._x, point, point)
+            nearest = _settled(program.minimize())
+            if nearest.status is Status.INFEASIBLE:
+                return np.inf, np.zeros(form.dim), 1.0
+            if nearest.value > _NEAR + 1e-12 * np.abs(point).sum():
+                normal = nearest.column_duals[form.width + self._x]
+                return np.inf, normal, _dual_value(form.region, nearest)
+            point = nearest.x[self._x]
+            result = self._fixed(point, far)
+        if result.status is Status.UNBOUNDED:
+            raise InputError(f"the function is improper: it is -inf at x = {point.tolist()}")
+        if result.status is not Status.OPTIMAL:
+            raise NumericalError(f"cannot tell whether {point.tolist()} is in a function's domain")
+        slope = result.column_duals[form.width + self._x]
+        if far:
+            return result.value, slope, _dual_value(form.region, result) + form.constant
+        value = result.value + form.constant
+        return value, slope, value - slope @ point
+
+    def _fixed(self, point: Floats, far: bool) -> LpResult:
+        program = self._program("value", far)
+        program.set_bounds(self._form.width + self._x, point, point)
+        return _settled(program.minimize(np.append(self._form.cost, np.zeros(len(point)))))
+
+    def _conjugate(self, slope: Floats) -> tuple[float, Floats, float]:
+        form = self._form
+        cost = form.cost.copy()
+        cost[self._x] -= slope
+        result = _settled(self._program("tilted").minimize(cost))
+        if result.status is Status.UNBOUNDED:
+            steepest = _settled(self._program("tilted", True).minimize(cost))
+            if steepest.status is not Status.OPTIMAL:
+                raise InputError("the function is improper: it takes the value -inf")
+            if steepest.value < -_NEAR - 1e-12 * np.abs(slope).sum():
+                return np.inf, steepest.x[self._x], -form.cost @ steepest.x
+            # Rounding put the slope just outside the conjugate's domain: move it back.
+            cost[self._x] -= steepest.column_duals[self._x] * (np.abs(steepest.x[self._x]) == 1)
+            result = _settled(self._program("tilted").minimize(cost))
+        if result.status is Status.INFEASIBLE:
+            raise InputError("the function is improper: its domain is empty")
+        if result.status is not Status.OPTIMAL:
+            raise NumericalError(f"cannot tell whether a conjugate is finite at {slope.tolist()}")
+        x, height = result.x[: form.dim], form.cost @ result.x + form.constant
+        return slope @ x - height, x, -height
+
+    def _program(self, kind: str, far: bool = False) -> LinearProgram:
+        if (kind, far) not in self._programs:
+            self._programs[kind, far] = self._build(kind, far)
+        return self._programs[kind, far]
+
+    def _build(self, kind: str, far: bool) -> LinearProgram:
+        dim, width = self._form.dim, self._form.width
+        region = self._form.region.recession_cone() if far else self._form.region
+        if kind == "tilted":
+            if far:
+                unit = np.r_[np.ones(dim), np.full(width - dim, np.inf)]
+                lower, upper = np.maximum(region.lower, -unit), np.minimum(region.upper, unit)
+                region = replace(region, lower=lower, upper=upper)
+            return LinearProgram(region)
+        # x equals a copy that is fixed at the point, so the copy's reduced cost is the slope.
+        zero, identity = np.zeros(dim), selector(dim, dim)
+        region = with_columns(region, zero, zero)
+        link = [selector(dim, width), -identity]
+        if kind == "distance":
+            region = with_columns(region, np.zeros(2 * dim), np.full(2 * dim, np.inf))
+            link += [identity, -identity]
+        program = LinearProgram(with_rows(region, sparse.hstack(link), zero, zero))
+        if kind == "distance":
+            program.minimize(np.r_[np.zeros(width + dim), np.ones(2 * dim)])
+        return program
+
+
+def _blank(points: Floats) -> Cuts:
+    return Cuts(np.empty(len(points)), np.empty(points.shape), np.empty(len(points)))
+
+
+def _settled(result: LpResult) -> LpResult:
+    if result.status is Status.NUMERICAL_TROUBLE:
+        raise NumericalError("HiGHS could not solve the linear program behind a function's value")
+    return result
+
+
+def _dual_value(region: Region, result: LpResult) -> float:
+    """What the bounds of `region` contribute to the dual objective."""
+    value = 0.0
+    for duals, low, high in (
+        (result.row_duals, region.row_lower, region.row_upper),
+        (result.column_duals, region.lower, region.upper),
+    ):
+        duals = duals[: len(low)]
+        side = np.where(duals > 0, low, high)
+        value += duals @ np.where(np.isfinite(side), side, 0.0)
+    return value
