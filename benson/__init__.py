@@ -8,7 +8,7 @@ from benson.errors import (
     MissingExtraError,
     NumericalError,
 )
-from benson.formats import read_problem
+from benson.formats import read_polyhedron, read_problem
 from benson.polyhedra import Approximation, Polyhedron
 from benson.status import Status
 from benson.vlp.problem import Problem
@@ -26,5 +26,6 @@ __all__ = [
     "Polyhedron",
     "Problem",
     "Status",
+    "read_polyhedron",
     "read_problem",
 ]

@@ -1,15 +1,19 @@
 """Files, a module a format. The suffix of a file's name chooses among them."""
 
 import os
+from collections.abc import Collection
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from scipy import sparse
+
 from benson.errors import InputError
 from benson.files import PathLike, suffix_of
+from benson.formats.syntax import warn
+from benson.polyhedra import Polyhedron
 from benson.vlp.problem import Problem
 
 if TYPE_CHECKING:
-    from benson.polyhedra import Polyhedron
     from benson.vlp.solution import Solution
 
 # Each entry is "module.function", imported when a file of that format turns up.
@@ -57,7 +61,7 @@ def read_problem(path: PathLike) -> Problem:
     return _function(PROBLEM_READERS, path, "read a problem from")(path)
 
 
-def read_polyhedron(path: PathLike) -> "Polyhedron":
+def read_polyhedron(path: PathLike) -> Polyhedron:
     """Read a polyhedron from a cdd or lrs ``.ine`` or ``.ext`` file, which may be gzipped.
 
     A ``project`` or ``eliminate`` line in the file is applied. From a ``.vlp``, ``.mop``, ``.mps``
@@ -78,13 +82,8 @@ def read_polyhedron(path: PathLike) -> "Polyhedron":
     return polyhedron if onto is None else polyhedron.project(onto)
 
 
-def read_set(path: PathLike) -> tuple["Polyhedron", list[int] | None, tuple[str, ...]]:
+def read_set(path: PathLike) -> tuple[Polyhedron, list[int] | None, tuple[str, ...]]:
     """A file's polyhedron, the coordinates it asks to project onto, and all coordinates' names."""
-    from scipy import sparse
-
-    from benson.formats.syntax import warn
-    from benson.polyhedra import Polyhedron
-
     read = _function(POLYHEDRON_READERS | PROBLEM_READERS, path, "read a polyhedron from")
     if suffix_of(path) in POLYHEDRON_READERS:
         polyhedron, onto = read(path)
@@ -100,7 +99,7 @@ def write_problem(problem: Problem, path: PathLike) -> None:
     _function(PROBLEM_WRITERS, path, "write a problem to")(problem, path)
 
 
-def write_polyhedron(polyhedron: "Polyhedron", path: PathLike) -> None:
+def write_polyhedron(polyhedron: Polyhedron, path: PathLike) -> None:
     _function(POLYHEDRON_WRITERS, path, "write a polyhedron to")(polyhedron, path)
 
 
@@ -114,7 +113,7 @@ def write_solution(solution: "Solution", path: PathLike) -> None:
         write_polyhedron(solution.image, path)
 
 
-def check_suffix(known: Any, path: PathLike, action: str) -> str:
+def check_suffix(known: Collection[str], path: PathLike, action: str) -> str:
     """The suffix of `path`, which must be among the `known` ones."""
     suffix = suffix_of(path)
     if suffix not in known:

@@ -24,7 +24,9 @@ def convert(objectives: Any, constraints: Any, options: dict[str, Any]) -> Probl
     """
     cp = require("cvxpy", "cvxpy")
     if unknown := options.keys() - _OPTIONS:
-        raise InputError(f"{min(unknown)} is no option here; they are {', '.join(sorted(_OPTIONS))}")
+        raise InputError(
+            f"{min(unknown)} is no option here; they are {', '.join(sorted(_OPTIONS))}"
+        )
     goals, sense = _goals(cp, _listed(objectives, cp.Expression), options.get("sense"))
     constraints = _listed(constraints, cp.Constraint)
     for k, constraint in enumerate(constraints):

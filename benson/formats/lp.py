@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 
 from benson.errors import FormatError
-from benson.files import PathLike, decode, read_bytes
+from benson.files import PathLike, decode
 from benson.formats.model import Model
-from benson.formats.syntax import parse_number, quoted, warn
+from benson.formats.syntax import parse_number, quoted, read_source, warn
 from benson.vlp.problem import Problem
 
 _COMMENT = re.compile(rb"\\.*")
@@ -44,7 +44,7 @@ class _Token(NamedTuple):
 
 
 def read(path: PathLike) -> Problem:
-    parser = _Parser(path, decode(path, _COMMENT.sub(b"", read_bytes(path))))
+    parser = _Parser(path, decode(path, _COMMENT.sub(b"", read_source(path))))
     try:
         parser.parse()
     except ValueError as error:
@@ -117,7 +117,7 @@ class _Parser:
         if self._kind() == "label":
             self._take()
         row, limits = self.model.add_row(), self._left_limit()
-        constant = self._expression(row)
+        constant = 0.0 if self._kind() == "relation" else self._expression(row)
         self._right_limit(limits)
         if self._ahead[0].line == self.line and self._kind() not in ("label", "section missing"):
             self._expected("the end of the line, as only a number may follow the relation")

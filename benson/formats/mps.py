@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from benson.errors import FormatError, InputError
-from benson.files import PathLike, decode, read_bytes, write_text
+from benson.files import PathLike, decode, write_text
 from benson.formats.model import Model
-from benson.formats.syntax import format_number, parse_number, quoted, warn
+from benson.formats.syntax import format_number, parse_number, quoted, read_source, warn
 from benson.vlp.problem import Problem
 
-_COMMENT_OR_TITLE = re.compile(rb"^[ \t]*\*.*|^NAME[ \t].*", re.MULTILINE)
+_COMMENT_OR_TITLE = re.compile(rb"^(\*|NAME[ \t]|[ \t]+\*+(?!\S)).*", re.MULTILINE)
 _SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 _UNSUPPORTED = {
     *("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS"),
@@ -39,7 +39,7 @@ _FIXED_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
 
 
 def read(path: PathLike) -> Problem:
-    lines = decode(path, _COMMENT_OR_TITLE.sub(b"", read_bytes(path))).split("\n")
+    lines = decode(path, _COMMENT_OR_TITLE.sub(b"", read_source(path))).split("\n")
     try:
         reader = _Reader(path).read(lines, str.split)
     except FormatError as error:

@@ -7,7 +7,7 @@ import sys
 import warnings
 
 from benson.errors import FormatWarning
-from benson.files import PathLike
+from benson.files import PathLike, read_bytes
 
 MAX_ROWS = 10_000_000
 """The most rows, or columns, that a header may announce."""
@@ -17,6 +17,15 @@ MAX_GENERATORS = 10_000
 _DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def read_source(path: PathLike) -> bytes:
+    """A file's text, without what word processors, web pages and DOS leave in it."""
+    data = read_bytes(path).removesuffix(b"\x1a")
+    if not data.isascii():
+        for typographic, plain in (("\u00a0", b" "), ("\u2212", b"-")):
+            data = data.replace(typographic.encode(), plain)
+    return data
 
 
 def parse_number(word: str, *, infinite: bool = False) -> float:

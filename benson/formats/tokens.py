@@ -15,13 +15,14 @@ _WIDEST = 32  # longer numbers are converted one by one
 _PADDING = b" " * _WIDEST
 _IN_DECIMALS = b"0123456789+-.eE\0"
 
-
-def _each_byte(value: int) -> np.uint64:
-    return np.uint64(0x0101010101010101 * value)
-
-
 # Indexed by a word's length: the bytes it occupies among the eight that end with it.
 _LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * k) for k in range(9)], dtype=np.uint64)
+_POWERS_OF_TEN = np.array([float(10**k) for k in range(9)])
+_ZEROS, _TO_TOP_BIT, _TOP_BITS = (np.uint64(0x0101010101010101 * k) for k in (0x30, 0x76, 0x80))
+_JOINS = [
+    (np.uint64(1 + (10**digits << 8 * digits)), np.uint64(8 * digits), np.uint64(mask))
+    for digits, mask in ((1, 0x00FF00FF00FF00FF), (2, 0x0000FFFF0000FFFF), (4, 0xFFFFFFFF))
+]
 
 
 class Tokens:
@@ -40,6 +41,11 @@ class Tokens:
         blank = self._bytes <= ord(" ")
         edges = np.flatnonzero(blank[1:] != blank[:-1])
         self._starts, self._ends = edges[0::2] + 1, edges[1::2] + 1
+        # Entry k holds the eight bytes from place k on.
+        self._octets = np.ndarray(len(self._text) - 7, "<u8", self._text, strides=(1,)).copy()
+        self._negative = self._bytes.take(self._starts) == ord("-")
+        self._integers, self._is_integer = self._digits(self._starts + self._negative, self._ends)
+        self._integers *= 1 - 2 * self._negative.view(np.int8)
         before = np.searchsorted(self._starts, np.flatnonzero(self._bytes == ord("\n")))
         counts = before.copy()
         counts[1:] -= before[:-1]
@@ -68,8 +74,7 @@ class Tokens:
 
     def indices(self, which: Indices, what: str, last: int, least: int = 1) -> Indices:
         """Whole numbers from `least` to `last`; `what` names one in an error."""
-        ends = self._ends[which]
-        values, plain = self._digits(ends, ends - self._starts[which])
+        values, plain = self._integers[which], self._is_integer[which]
         if not plain.all():
             # Such as 3.0 or 3.000e+00, as programs write them that keep everything in floats.
             others = self.numbers(which[~plain])
@@ -79,18 +84,18 @@ class Tokens:
             (values < least) | (values > last),
             lambda word: f"{what} {word} is not a whole number from {least} to {last}",
         )
-        return values.astype(np.int32)
+        return values
 
     def numbers(self, which: Indices, parse: Callable[[str], float] = parse_number) -> Floats:
         """Correctly rounded numbers. What is no plain, finite decimal is left to `parse`."""
-        starts, ends = self._starts[which], self._ends[which]
-        negative = self._bytes[starts] == ord("-")
-        digits, plain = self._digits(ends, ends - starts - negative)
-        values = np.where(negative, -digits, digits).astype(float)
-        if plain.all():
-            return values
+        values, plain = self._integers[which].astype(float), self._is_integer[which]
         others = np.flatnonzero(~plain)
-        values[others] = self._decimals(starts[others], ends[others])
+        if not len(others):
+            return values
+        values[others], plain = self._short_decimals(which[others])
+        others = others[~plain]
+        if len(others):
+            values[others] = self._decimals(which[others])
         for k in np.flatnonzero(~np.isfinite(values)).tolist():
             try:
                 values[k] = parse(self.word(which[k]))
@@ -108,24 +113,43 @@ class Tokens:
         line = self.lines[np.searchsorted(self.first, which, side="right") - 1]
         raise FormatError(self.path, reason, int(line)) from None
 
-    def _digits(self, ends: Indices, lengths: Indices) -> tuple[Indices, Mask]:
-        """The values of words of one to eight digits, and which words are such.
+    def _digits(self, starts: Indices, ends: Indices) -> tuple[Indices, Mask]:
+        """The values of the spans that consist of one to eight digits, and which those are.
 
-        A word is loaded as one 64-bit integer. Three multiplications then join its neighbouring
+        A span is loaded as one 64-bit integer. Three multiplications then join its neighbouring
         digits into pairs, fours and eights.
         """
-        octets = np.ndarray(len(self._text) - 7, "<u8", self._text, strides=(1,))
-        x = (octets[ends - 8] ^ _each_byte(ord("0"))) & _LAST_BYTES.take(lengths, mode="clip")
-        plain = ((x + _each_byte(0x76)) | x) & _each_byte(0x80) == 0
-        plain &= (lengths > 0) & (lengths <= 8)
-        x = (x * np.uint64(1 + (10 << 8)) >> np.uint64(8)) & np.uint64(0x00FF00FF00FF00FF)
-        x = (x * np.uint64(1 + (100 << 16)) >> np.uint64(16)) & np.uint64(0x0000FFFF0000FFFF)
-        x = x * np.uint64(1 + (10000 << 32)) >> np.uint64(32)
-        return x.view(np.int64), plain
-
-    def _decimals(self, starts: Indices, ends: Indices) -> Floats | float:
-        """These words as decimals, or NaN if one of them needs a closer look."""
         lengths = ends - starts
+        x = self._octets.take(ends - 8)
+        x ^= _ZEROS
+        x &= _LAST_BYTES.take(lengths, mode="clip")
+        plain = ((x + _TO_TOP_BIT) | x) & _TOP_BITS == 0  # no byte is above 9
+        plain &= (lengths > 0) & (lengths <= 8)
+        for factor, shift, mask in _JOINS:
+            x *= factor
+            x >>= shift
+            x &= mask
+        return x.astype(np.int32), plain
+
+    def _short_decimals(self, which: Indices) -> tuple[Floats, Mask]:
+        """The values of words such as -12.345, and which words are such.
+
+        Below 2**53 the digits and the power of ten are exact, so one division rounds correctly.
+        """
+        negative, ends = self._negative[which], self._ends[which]
+        starts = self._starts[which] + negative
+        points = np.append(np.flatnonzero(self._bytes == ord(".")), len(self._bytes))
+        point = np.minimum(points[np.searchsorted(points, starts)], ends)
+        whole, has_whole = self._digits(starts, point)
+        fraction, has_fraction = self._digits(point + 1, ends)
+        scale = _POWERS_OF_TEN.take(ends - point - 1, mode="clip")
+        digits = whole * scale + fraction
+        plain = has_whole & has_fraction & (digits < 2.0**53)
+        return np.where(negative, -digits, digits) / scale, plain
+
+    def _decimals(self, which: Indices) -> Floats | float:
+        """These words as decimals, or NaN if one of them needs a closer look."""
+        starts, lengths = self._starts[which], self.lengths(which)
         width = int(lengths.max())
         if width > _WIDEST:
             return np.nan

@@ -11,9 +11,16 @@ from scipy import sparse
 
 from benson.arrays import Floats, Indices, Mask, Sparse
 from benson.errors import FormatError, InputError
-from benson.files import PathLike, read_bytes, write_text
+from benson.files import PathLike, write_text
 from benson.formats import syntax
-from benson.formats.syntax import format_number, parse_count, parse_number, quoted, warn
+from benson.formats.syntax import (
+    format_number,
+    parse_count,
+    parse_number,
+    quoted,
+    read_source,
+    warn,
+)
 from benson.formats.tokens import Tokens, blocks
 from benson.lp.region import Region
 from benson.vlp.problem import Problem
@@ -40,7 +47,7 @@ class _Header:
 
 
 def read(path: PathLike) -> Problem:
-    data = read_bytes(path)
+    data = read_source(path)
     header, start = _read_header(path, data)
     found = _read_body(path, data, start, header)
     m, n, q = header.rows, header.columns, header.objectives

@@ -1,0 +1,75 @@
+"""Options that several subcommands take, checked before any long computation starts."""
+
+import math
+import os
+import re
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import click
+
+from benson import formats
+from benson.errors import InputError
+from benson.extras import require
+
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".webp")
+
+
+class Amount(click.ParamType):
+    """A number that is not negative."""
+
+    name = "number"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        number = click.FLOAT.convert(value, param, ctx)
+        if not 0 <= number < math.inf:
+            self.fail(f"{value} is not a finite number of at least 0", param, ctx)
+        return number
+
+
+class Size(click.ParamType):
+    """Bytes, written as 500M, 1.5G or 2GiB."""
+
+    name = "size"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        match = re.fullmatch(r"(\d{1,18}(?:\.\d+)?) ?(?:([KMGT])I?)?B?", str(value).upper())
+        if match is None or not float(match[1]):
+            self.fail(f"{value!r} is not a size such as 500M or 2G", param, ctx)
+        return int(float(match[1]) * 1024 ** "BKMGT".index(match[2] or "B"))
+
+
+time_limit = click.option(
+    "--time-limit", type=Amount(), metavar="SECONDS", help="Stop then, with a partial result."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
+plot = click.option("--plot", metavar="PICTURE", help="Draw the result to a .png, .svg or .pdf.")
+
+
+def check_outputs(source: str, outputs: Iterable[str], known: Collection[str], what: str) -> None:
+    for path in outputs:
+        formats.check_suffix(known, path, f"write {what} to")
+        check_writable(path)
+        if os.path.exists(path) and os.path.samefile(source, path):
+            raise InputError(f"{path} is the input file: choose another name for the output")
+
+
+def check_picture(path: str | None) -> None:
+    if path is None:
+        return
+    if not path.lower().endswith(_PICTURES):
+        raise InputError(f"cannot draw to {path}: the name must end in {', '.join(_PICTURES)}")
+    check_writable(path)
+    require("matplotlib", "plot").use("Agg")
+
+
+def check_writable(path: str) -> None:
+    folder = os.path.dirname(path) or os.curdir
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write {path}: there is no folder {folder}")
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")

@@ -1,0 +1,131 @@
+"""``benson solve``."""
+
+import contextlib
+import sys
+import time
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import benson
+from benson import formats
+from benson.cli import options, report
+from benson.console import EXIT_CODES, print_json
+from benson.errors import InputError
+from benson.extras import require
+from benson.formats.results import INTEGER_NOTE, solution_record
+from benson.status import Status
+
+if TYPE_CHECKING:
+    from benson.vlp.solution import Solution
+
+_CONNECT_SECONDS = 10
+
+
+@click.command(short_help="Find the upper image of a problem.")
+@click.argument("file")
+@click.option(
+    "--algorithm",
+    type=click.Choice(["auto", "primal", "dual"]),
+    default="auto",
+    help="Which of Benson's algorithms to run.  [default: auto]",
+)
+@click.option(
+    "--eps",
+    type=options.Amount(),
+    default=0.0,
+    help="Stop at this error, measured along the duality vector.  [default: 0, exact]",
+)
+@click.option("--relax", is_flag=True, help="Treat integer variables as continuous.")
+@click.option("--verify", is_flag=True, help="Check the result with independent LPs.")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="OUT",
+    multiple=True,
+    help=f"Write the result, by suffix: {' '.join(formats.SOLUTION_SUFFIXES)}. May be repeated.",
+)
+@options.as_json
+@options.plot
+@options.time_limit
+@click.option("--memory-limit", type=options.Size(), help="Stop at this much memory, such as 2G.")
+@click.option("--checkpoint", metavar="FILE", help="Save progress there, and resume from it.")
+@click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Solve N LPs at a time.")
+@click.option("--scheduler", metavar="ADDRESS", help="Solve the LPs on this Dask cluster.")
+def solve(
+    file: str,
+    relax: bool,
+    verify: bool,
+    outputs: tuple[str, ...],
+    as_json: bool,
+    plot: str | None,
+    scheduler: str | None,
+    **settings: Any,
+) -> None:
+    """Find the upper image (for max, the lower) of the problem in a .vlp, .mop, .mps or .lp FILE.
+
+    After Ctrl-C or a limit, what was found so far is still printed and written.
+    """
+    options.check_outputs(file, outputs, formats.SOLUTION_SUFFIXES, "a solution")
+    options.check_picture(plot)
+    if settings["checkpoint"] is not None:
+        options.check_writable(settings["checkpoint"])
+    problem = formats.read_problem(file)
+    problem = problem.relaxation() if relax else problem
+    started = time.perf_counter()
+    with _cluster(scheduler) as client:
+        solution = benson.solve(problem, executor=client, progress=sys.stderr.isatty(), **settings)
+    seconds = time.perf_counter() - started
+
+    # Files come first, and one that fails costs neither the others nor the summary.
+    written, failures = [], []
+    for path in outputs:
+        try:
+            formats.write_solution(solution, path)
+            written.append(path[:-4] + "_*.sol" if path.lower().endswith(".sol") else path)
+        except (benson.BensonError, OSError) as error:
+            failures.append(error)
+    check = solution.verify() if verify and solution.status is not Status.INTERRUPTED else None
+    if as_json:
+        record = solution_record(solution, preimages=False)
+        if check is not None:
+            record |= {"verified": bool(check), "verification": str(check)}
+        print_json(record)
+    else:
+        _print_summary(solution, seconds, check, written)
+    if plot is not None and len(solution.image.vertices):
+        solution.plot(path=plot)
+    if failures:
+        raise failures[0]
+    failed = check is not None and not check
+    sys.exit(EXIT_CODES[Status.NUMERICAL_TROUBLE if failed else solution.status])
+
+
+def _cluster(address: str | None) -> Any:
+    if address is None:
+        return contextlib.nullcontext()
+    distributed = require("distributed", "dask")
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _print_summary(solution: "Solution", seconds: float, check: Any, written: list[str]) -> None:
+    problem, status = solution.problem, solution.status
+    found = len(solution.image.vertices) or status is Status.INFEASIBLE
+    image = "upper image" if problem.sense == "min" else "lower image"
+    report.print_fields(
+        {
+            "problem": problem,
+            "status": f"{status}: {solution.message}" if solution.message else status,
+            image: report.counts(solution.image) if found else "no point was found",
+            "error": solution.error and f"at most {solution.error:.6g} along the duality vector",
+            "time": f"{seconds:.2f} s",
+            "verify": None if check is None else str(check),
+            "written": ", ".join(written),
+            "note": None if problem.integrality is None else INTEGER_NOTE,
+        }
+    )
+    report.print_generators(solution.image, problem.objective_names)

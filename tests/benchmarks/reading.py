@@ -1,0 +1,128 @@
+"""Reading a large .vlp file beside Bensolve's reader, at ten times the size, and start-up.
+
+python -m tests.benchmarks.reading [--corpus FOLDER] [--bensolve PROGRAM] [--repeats N]
+"""
+
+import argparse
+import gzip
+import os
+import pty
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+import benson
+from benson.toolkit import Region
+
+BASELINE = "import numpy, scipy.sparse, highspy"
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def our_seconds(path):
+    started = time.perf_counter()
+    benson.read_problem(path)
+    return time.perf_counter() - started
+
+
+def our_peak_megabytes(path):
+    tracemalloc.start()
+    benson.read_problem(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def bensolve_seconds(program, path):
+    """The time between its messages "loading" and "done". Only a terminal gets them at once."""
+    reader, writer = pty.openpty()
+    with subprocess.Popen([program, path], stdout=writer) as process, open(reader, "rb") as lines:
+        os.close(writer)
+        try:
+            next(line for line in lines if line.startswith(b"loading"))
+            started = time.perf_counter()
+            next(line for line in lines if line.startswith(b"done"))
+            return time.perf_counter() - started
+        finally:
+            process.kill()
+
+
+def side_by_side(problem, copies):
+    """Independent copies of a problem, with their objectives added."""
+    region = problem.region
+    bounds = region.row_lower, region.row_upper, region.lower, region.upper
+    matrix = sparse.csr_array(sparse.block_diag([region.matrix] * copies))
+    return benson.Problem._from_region(
+        sparse.hstack([problem.objectives] * copies, format="csr"),
+        Region(matrix, *(np.tile(bound, copies) for bound in bounds)),
+        cone=problem.cone,
+    )
+
+
+def reading(corpus, folder, bensolve, repeats):
+    heading("file", "MB", "benson, ms", "Bensolve, ms", "ratio", "benson's peak, MB")
+    for name in ("ex07", "ex09"):
+        packed = corpus / "vlp" / "bensolve" / f"{name}.vlp.gz"
+        (folder / f"{name}.vlp").write_bytes(gzip.decompress(packed.read_bytes()))
+    large = side_by_side(benson.read_problem(folder / "ex09.vlp"), 10)
+    large.write(folder / "ex09-tenfold.vlp")
+    assert (
+        benson.read_problem(folder / "ex09-tenfold.vlp").region.matrix != large.region.matrix
+    ).nnz == 0
+    for name in ("ex07", "ex09", "ex09-tenfold"):
+        path = folder / f"{name}.vlp"
+        ours = statistics.median(our_seconds(path) for _ in range(repeats))
+        beside = "-", "-"
+        if bensolve:
+            theirs = statistics.median(bensolve_seconds(bensolve, path) for _ in range(repeats))
+            beside = f"{1e3 * theirs:.0f}", f"{ours / theirs:.2f}"
+        size, peak = path.stat().st_size / 1e6, our_peak_megabytes(path)
+        row(name, f"{size:.1f}", f"{1e3 * ours:.0f}", *beside, f"{peak:.0f}")
+
+
+def start_up(corpus, repeats):
+    ex01 = corpus / "vlp" / "bensolve" / "ex01.vlp"
+    commands = [sys.executable, "-m", "benson", "solve", ex01], [sys.executable, "-c", BASELINE]
+    times = [], []
+    for _ in range(2 * repeats + 1):
+        for command, seconds in zip(commands, times, strict=True):
+            started = time.perf_counter()
+            printed = subprocess.run(command, check=True, capture_output=True).stdout
+            seconds.append(time.perf_counter() - started)
+            assert BASELINE in command or b"2 vertices" in printed
+    ours, baseline = map(statistics.median, times)
+    heading("`benson solve ex01.vlp`, ms", f"`{BASELINE}`, ms", "ratio")
+    row(f"{1e3 * ours:.0f}", f"{1e3 * baseline:.0f}", f"{ours / baseline:.2f}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--corpus", type=Path, default=os.environ.get("BENSON_CORPUS"))
+    parser.add_argument("--bensolve", default=shutil.which("bensolve"))
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    if arguments.corpus is None:
+        parser.error("give --corpus, or set BENSON_CORPUS")
+    with tempfile.TemporaryDirectory() as folder:
+        reading(arguments.corpus, Path(folder), arguments.bensolve, arguments.repeats)
+    start_up(arguments.corpus, arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()
