@@ -1,5 +1,6 @@
 """Polyhedral convex functions, and global minimisation of differences of convex functions."""
 
+from dcpoly import location, mixed_binary
 from dcpoly.functions.calculus import inf_conv, maximum
 from dcpoly.functions.convex import ConvexFunction
 from dcpoly.functions.cvxpy_function import from_cvxpy
@@ -18,9 +19,11 @@ __all__ = [
     "gauge",
     "indicator",
     "inf_conv",
+    "location",
     "max_affine",
     "maximum",
     "minimize",
+    "mixed_binary",
     "norm",
     "quadratic",
     "support",
