@@ -1,6 +1,6 @@
 """Polyhedral convex functions, and global minimisation of differences of convex functions."""
 
-from dcpoly import location, mixed_binary
+from dcpoly import location, mixed_binary, plot, problems
 from dcpoly.functions.calculus import inf_conv, maximum
 from dcpoly.functions.convex import ConvexFunction
 from dcpoly.functions.cvxpy_function import from_cvxpy
@@ -9,12 +9,14 @@ from dcpoly.functions.max_affine import max_affine, norm
 from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.functions.quadratic import quadratic
 from dcpoly.methods.minimize import minimize
+from dcpoly.methods.underestimate import Underestimator, underestimate
 from dcpoly.result import Result
 
 __all__ = [
     "ConvexFunction",
     "PolyhedralFunction",
     "Result",
+    "Underestimator",
     "from_cvxpy",
     "gauge",
     "indicator",
@@ -25,6 +27,9 @@ __all__ = [
     "minimize",
     "mixed_binary",
     "norm",
+    "plot",
+    "problems",
     "quadratic",
     "support",
+    "underestimate",
 ]

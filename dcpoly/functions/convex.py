@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from benson import Polyhedron
 
 
+class SteepError(InputError):
+    """A subgradient is infinite, as it may rightly be on the edge of a domain."""
+
+
 class Cuts(NamedTuple):
     """A function's values at k points, with an affine function ``slope @ x + intercept`` for each.
 
@@ -190,8 +194,10 @@ class ConvexFunction:
             )
         bad = finite & ~np.isfinite(slopes).all(axis=1)
         if bad.any():
-            k = np.flatnonzero(bad)[0]
-            raise InputError(f"the subgradient at x = {points[k].tolist()} is {slopes[k].tolist()}")
+            undefined = finite & np.isnan(slopes).any(axis=1)
+            k = np.flatnonzero(undefined if undefined.any() else bad)[0]
+            error = InputError if undefined.any() else SteepError
+            raise error(f"the subgradient at x = {points[k].tolist()} is {slopes[k].tolist()}")
         return Cuts.through(points, values, slopes)
 
     def _asymptotes(self, directions: Floats) -> Cuts | None:

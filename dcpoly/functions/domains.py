@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 import benson
-from benson import InputError
+from benson import InputError, NumericalError
 from benson.toolkit import Floats, Region, Sparse, as_floats, as_vector
 from dcpoly.functions.lifted import Lifted, all_rows, is_identity, total
+from dcpoly.functions.linear_oracle import LinearOracle
 
 
 def as_domain(value: Any, dim: int | None = None, name: str = "domain") -> "benson.Polyhedron":
@@ -85,3 +86,36 @@ def bounding_box(domain: "benson.Polyhedron") -> tuple[Floats, Floats] | None:
         plus @ region.lower + minus @ region.upper + offset,
         plus @ region.upper + minus @ region.lower + offset,
     )
+
+
+def inner_points(domain: "benson.Polyhedron", bounds: tuple[Floats, Floats]) -> Floats:
+    """A point well inside a domain with this bounding box, then some points around it."""
+    form, (lower, upper) = Lifted.of_set(domain), bounds
+    dim = form.dim
+    oracle = LinearOracle(form) if len(form.region.row_lower) else None
+    if not np.isfinite(bounds).all():
+        # Look at the part near some point of the domain.
+        near = np.clip(0.0, lower, upper) if oracle is None else oracle.feasible_point()
+        if near is None:
+            raise NumericalError("cannot tell whether the domain is empty")
+        radius = 1 + np.abs(near).max()
+        lower = np.where(np.isinf(lower), near - radius, lower)
+        upper = np.where(np.isinf(upper), near + radius, upper)
+        oracle = oracle and LinearOracle(total([form, Lifted.of_set(box(lower, upper))]))
+    stripes = np.arange(dim) % 2 * 2 - 1.0
+    directions = np.vstack([np.ones(dim), -np.ones(dim), stripes, -stripes][: 2 * dim])
+    if oracle is None:
+        return np.vstack([(lower + upper) / 2, np.where(directions > 0, upper, lower)])
+    directions = np.vstack([directions, np.eye(dim), -np.eye(dim)])
+    ends = np.clip(oracle.conjugate_tangents(directions).slopes, lower, upper)
+    return np.vstack([ends.mean(axis=0), ends])
+
+
+def same_set(first: "benson.Polyhedron", second: "benson.Polyhedron") -> bool:
+    """Whether two domains are written alike; no more is tried."""
+    if first is second:
+        return True
+    one, other = stated_inequalities(first), stated_inequalities(second)
+    if one is None or other is None or not np.array_equal(one[1], other[1]):
+        return False
+    return not (one[0] != other[0]).nnz

@@ -45,6 +45,15 @@ class LinearOracle:
             result = _settled(self._program("tilted").minimize(np.zeros(self._form.width)))
             return result.x[self._x] if result.status is Status.OPTIMAL else None
 
+    def minimiser(self, point: Floats) -> Floats:
+        """The variables (x, u) that attain the value at a point of the domain."""
+        with self._lock:
+            self._tangent(point, False)
+            result = self._program("value").minimize()
+            if result.status is not Status.OPTIMAL:
+                raise NumericalError(f"rounding put {point.tolist()} outside a function's domain")
+            return result.x[: self._form.width]
+
     def falls_for_ever(self) -> bool:
         """Whether the value is ``-inf`` wherever it is not ``inf``."""
         with self._lock:

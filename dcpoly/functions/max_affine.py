@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +58,16 @@ class MaxSum(PolyhedralFunction):
     def log_combinations(self) -> float:
         """The binary logarithm of the number of ways to choose a piece of each maximum."""
         return sum(len(b.intercepts) / b.pieces * math.log2(b.pieces) for b in self.blocks)
+
+    @cached_property
+    def kinks(self) -> Floats:
+        """An orthonormal basis, in rows, of the directions in which the slope changes."""
+        steps = [np.zeros((1, self.dim))]
+        for pieces, slopes, _ in self.blocks:
+            table = _dense(slopes).reshape(-1, pieces, self.dim)
+            steps.append((table[:, 1:] - table[:, :1]).reshape(-1, self.dim))
+        _, sizes, axes = np.linalg.svd(np.concatenate(steps), full_matrices=False)
+        return axes[sizes > 1e-14 * sizes.max()]
 
     def combinations(self, batch: int) -> Iterator[tuple[Floats, Floats]]:
         """Slopes and intercepts of all the affine functions whose maximum this is.

@@ -19,6 +19,9 @@ METHODS = {
     "primal": "dcpoly.methods.primal",
     "dual": "dcpoly.methods.dual",
     "cutting-plane": "dcpoly.methods.cutting_plane",
+    "cutting-angle": "dcpoly.methods.cutting_angle",
+    "prismatic": "dcpoly.methods.prismatic",
+    "dca": "dcpoly.methods.dca",
 }
 
 

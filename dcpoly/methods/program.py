@@ -61,7 +61,7 @@ class Program:
 
     @cached_property
     def box(self) -> tuple[Floats, Floats]:
-        """The domain's bounding box, which may be infinite. Stops the run if the domain is empty."""
+        """The domain's bounding box, perhaps infinite. Stops the run if the domain is empty."""
         box = bounding_box(self.domain)
         if box is None:
             raise Stop(Status.INFEASIBLE, "the domain is empty")

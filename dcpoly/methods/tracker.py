@@ -42,6 +42,9 @@ class Tracker:
         self.bound = -math.inf
         """The bound that steers the search. It is reported only while there is no `doubt`."""
         self.doubt: str | None = None
+        self.decode: Callable[[Floats], Floats] | None = None
+        """Takes offered points to the user's variables, for a method that works in others."""
+        self._decoded: tuple[Floats | None, Floats | None] = (None, None)
         self._best: tuple[float, Floats | None] = (math.inf, None)  # one store, for Ctrl-C's sake
         self._start = time.monotonic()
         self._deadline = self._start + time_limit
@@ -140,8 +143,13 @@ class Tracker:
         return min(self.bound, self.fun) + 0.0 if self.doubt is None else -math.inf
 
     def _result(self, status: Status, message: str, **more: Any) -> Result:
+        x = self.x
+        if x is not None and self.decode is not None:
+            if self._decoded[0] is not x:
+                self._decoded = (x, frozen(self.decode(x) + 0.0))
+            x = self._decoded[1]
         return Result(
-            self.x, self.fun, self._proved(), status, self.nit, self.nfev, message, self.method,
+            x, self.fun, self._proved(), status, self.nit, self.nfev, message, self.method,
             **more,
         )  # fmt: skip
 

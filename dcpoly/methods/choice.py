@@ -1,0 +1,32 @@
+"""What "auto" makes of the structure of g and h."""
+
+from typing import Any
+
+import numpy as np
+
+from dcpoly.functions.polyhedral import PolyhedralFunction
+from dcpoly.methods.dual import few_pieces
+from dcpoly.methods.program import Program
+from dcpoly.methods.underestimate import Underestimator
+
+
+def by_structure(program: Program, options: dict[str, Any]) -> str | None:
+    """Primal, dual or cutting-plane; None if g or a constraint has no subgradient."""
+    g, h = program.g, program.h
+    if not all(f.has_subgradient for f in (g, *program.constraints)):
+        return None
+    primal = isinstance(g, PolyhedralFunction) and not program.constraints
+    if not isinstance(h, PolyhedralFunction):
+        return "primal" if primal else "cutting-plane"
+    if "workers" in options or "executor" in options:
+        return "dual"
+    # In few dimensions vertices are cheap, and a convex program at each is not.
+    if primal:
+        low = program.dim <= 3 or isinstance(g, Underestimator)
+        return "primal" if low or few_pieces(h) is None else "dual"
+    closed = not program.constraints and program.restricted._conjugate_tangents(
+        np.zeros((1, program.dim))
+    )
+    if closed or program.dim > 3 or not program.is_bounded or options.get("exhaustive"):
+        return "dual"
+    return "cutting-plane"

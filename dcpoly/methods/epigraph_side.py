@@ -1,0 +1,168 @@
+"""The search over g's own epigraph, for the primal and cutting-plane methods."""
+
+from functools import cached_property
+
+import numpy as np
+
+from benson import InputError, Status
+from benson.toolkit import Floats
+from dcpoly.functions.convex import Cuts
+from dcpoly.functions.domains import inner_points
+from dcpoly.functions.polyhedral import PolyhedralFunction
+from dcpoly.methods.outer import OuterEpigraph
+from dcpoly.methods.program import FEASIBILITY, Program
+from dcpoly.methods.search import Side, reach, search
+from dcpoly.methods.tangents import HUGE, ROUNDING, audit, below_tangent, usable_tangents
+from dcpoly.methods.tracker import Stop, Tracker
+
+_UNSETTLED = (
+    "the domain is unbounded, and values alone cannot show that g - h stays bounded far out: "
+    "bound the domain for a proof"
+)
+
+
+class TangentSide(Side):
+    """Cuts each vertex off with g's tangent there (Pirani and Ulus, Algorithm 3)."""
+
+    def __init__(self, program: Program, tracker: Tracker) -> None:
+        self.program, self.tracker = program, tracker
+        self.g, self.h = program.restricted, program.h
+        self.exact = isinstance(self.g, PolyhedralFunction) and not program.constraints
+        self.batched = all(f._cheap for f in (self.g, *program.constraints))
+        self.promised = self.h._opaque
+
+    @cached_property
+    def inside(self) -> Floats:
+        """A point well inside the domain, then a few on its edge."""
+        return inner_points(self.program.domain, self.program.box)
+
+    def run(self) -> None:
+        program, box = self.program, self.program.box
+        anchor, tangent = self.first_tangent()
+        audit(program, self.tracker, lambda: self.inside)
+        length: Floats | float = 1.0
+        if not program.is_bounded:
+            axes = np.eye(program.dim)
+            length = reach(self.g._asymptotes(np.vstack([axes, -axes])), anchor, tangent)
+        # Callables are promised to work on the domain only, so every vertex must lie in it.
+        opaque = any(f._opaque for f in (self.g, self.h, *program.constraints))
+        walls = program.inequalities if opaque else None
+        search(OuterEpigraph(box, anchor, tangent, length), self, self.tracker, walls)
+
+    def first_tangent(self) -> tuple[Floats, Cuts]:
+        centre = self.inside[:1]
+        tangent = self.g._tangents(centre)
+        if not np.isfinite(tangent.values[0]):
+            raise InputError(f"g is inf at x = {centre[0].tolist()}, well inside the domain")
+        self.tracker.nfev += 1
+        if not self.program.constraints:
+            self.offer(centre, tangent.values, self.h._values(centre))
+        return centre[0], tangent
+
+    def bounds(self, x: Floats, r: Floats) -> tuple[Floats, Floats]:
+        values = self.h._values(x)
+        return r - values, values[:, None]
+
+    def examine(self, x: Floats, r: Floats, notes: Floats) -> Cuts:
+        cuts = usable_tangents(self.g, x, r, self.inside[0])
+        self.tracker.nfev += len(x)
+        if self.g._opaque:
+            sizes = np.abs(r) + np.abs(cuts.intercepts) + np.abs(cuts.slopes * x).sum(axis=1)
+            excess = r - cuts.values - ROUNDING * (sizes + np.abs(self.tracker.bound) + 1e-3)
+            if excess.max() > 0:
+                k = excess.argmax()
+                self.tracker.distrust(below_tangent("g", x[k], r[k] - cuts.values[k]))
+        for constraint in self.program.constraints:
+            rest = np.flatnonzero(np.isfinite(cuts.values))
+            if len(rest):
+                walls = usable_tangents(constraint, x[rest], np.zeros(len(rest)), self.inside[0])
+                out = walls.values > FEASIBILITY
+                cuts.values[rest[out]] = np.inf
+                cuts.slopes[rest[out]] = walls.slopes[out]
+                cuts.intercepts[rest[out]] = walls.intercepts[out]
+        self.offer(x, cuts.values, notes[:, 0])
+        return cuts
+
+    def offer(self, x: Floats, g_values: Floats, h_values: Floats) -> None:
+        feasible = g_values < HUGE
+        self.tracker.offer(x[feasible], g_values[feasible] - h_values[feasible])
+        if self.tracker.fun == -np.inf:
+            raise Stop(Status.UNBOUNDED, "h is inf at the feasible point x")
+
+    def rates(self, directions: Floats) -> Floats:
+        cuts = self.h._asymptotes(directions)
+        return np.full(len(directions), np.inf) if cuts is None else cuts.values
+
+    def asymptotes(self, directions: Floats, rates: Floats) -> Cuts:
+        cuts = self.g._asymptotes(directions)
+        if cuts is None:
+            unknown = np.full(len(directions), np.nan)
+            cuts = Cuts(unknown, np.full(directions.shape, np.nan), unknown.copy())
+        for k in np.flatnonzero(np.isnan(cuts.slopes[:, 0])):
+            cuts.values[k], cuts.slopes[k], cuts.intercepts[k] = self._far(directions[k], rates[k])
+        return cuts
+
+    def outgrown(self, direction: Floats, rate: float) -> None:
+        if self.promised and not self._secants_exceed(direction, rate):
+            self.tracker.distrust(_UNSETTLED)
+        else:
+            along = ", ".join(f"{entry + 0.0:.6g}" for entry in direction)
+            raise Stop(Status.UNBOUNDED, f"g - h falls without bound along [{along}]")
+
+    def _far(self, direction: Floats, rate: float) -> tuple[float, Floats, float]:
+        """A tangent, far enough along `direction` to rise faster than `rate`."""
+        if np.isinf(rate):
+            raise InputError("a bounded domain is needed, unless g or h is polyhedral")
+        for length in 2.0 ** np.arange(40):
+            point = self.inside[:1] + length * direction
+            value, slope, intercept = (array[0] for array in self.g._tangents(point))
+            self.tracker.nfev += 1
+            if np.isinf(value) and not np.isnan(intercept):
+                return np.inf, slope, intercept
+            self.offer(point, np.array([value]), self.h._values(point))
+            if slope @ direction > rate + 1e-6 * np.abs(slope).sum():
+                return slope @ direction, slope, intercept
+        raise Stop(Status.UNCERTIFIED, _UNSETTLED)
+
+    def _secants_exceed(self, direction: Floats, rate: float) -> bool:
+        """Whether h is seen to outgrow `rate`; convexity then keeps it so for ever."""
+        start = self.inside[:1]
+        first = self.h._values(start)[0]
+        for length in 4.0 ** np.arange(16) * (1 + np.abs(start).max()):
+            value = self.h._values(start + length * direction)[0]
+            noise = ROUNDING * (abs(first) + length * (abs(rate) + 1e-3))
+            if value - first > length * rate + noise:
+                return True
+        return False
+
+
+class ConjugateSide(TangentSide):
+    """Cuts a vertex v off with g's support at the slope y of h at v.
+
+    The point z that attains ``g*(y)`` is feasible, and if the cut spares v then ``g(z) - h(z)`` is
+    at most v's bound. So each step cuts or closes the gap, and never needs a value of g, which for
+    a projected polyhedron is the dearer oracle.
+    """
+
+    g: PolyhedralFunction
+
+    def __init__(self, program: Program, tracker: Tracker) -> None:
+        super().__init__(program, tracker)
+        self.batched = self.g._conjugate_tangents(np.zeros((1, program.dim))) is not None
+
+    def first_tangent(self) -> tuple[Floats, Cuts]:
+        centre = np.clip(0.0, *self.program.box)[None, :]
+        supports, tangent = self._support(centre)
+        return supports[0], tangent
+
+    def examine(self, x: Floats, r: Floats, notes: Floats) -> Cuts:
+        return self._support(x)[1]
+
+    def _support(self, x: Floats) -> tuple[Floats, Cuts]:
+        slopes = self.h._tangents(x).slopes
+        conjugates, points, depths = self.g._exact_conjugate(slopes)
+        self.tracker.nfev += len(x)
+        if np.isinf(conjugates).any():
+            self.outgrown(points[conjugates.argmax()], 0.0)
+        self.offer(points, -depths, self.h._values(points))
+        return points, Cuts(np.einsum("ij,ij->i", slopes, x) - conjugates, slopes, -conjugates)

@@ -1,0 +1,157 @@
+"""An outer approximation of an epigraph that grows by cuts, with its vertices kept up to date."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+import benson
+from benson import NumericalError
+from benson.toolkit import Floats, Indices, Mask
+from dcpoly.functions.convex import Cuts
+
+_FULL_BOX = 10  # beyond this dimension a box has too many corners to start from
+_SNAP = 1e-13
+
+
+class OuterEpigraph:
+    """A polyhedron of pairs (x, r) that contains an epigraph.
+
+    The growing polytope sees it in a frame where the box is ``[-1, 1]^n``, the first tangent is
+    level and heights are about 1, so that its tolerances mean the same at every scale.
+
+    Parameters
+    ----------
+    box
+        Bounds on the domain, which may be infinite.
+    anchor, tangent
+        A point of the domain, and one finite cut there.
+    reach
+        A typical length along each axis, used where the box is infinite.
+    """
+
+    def __init__(
+        self, box: tuple[Floats, Floats], anchor: Floats, tangent: Cuts, reach: Floats | float = 1.0
+    ) -> None:
+        self._lower, self._upper = lower, upper = box
+        bounded = np.isfinite(lower) & np.isfinite(upper)
+        low, high = np.where(bounded, lower, anchor), np.where(bounded, upper, anchor)
+        self._centre = (low + high) / 2
+        self._width = np.where(bounded, (high - low) / 2, reach)
+        self._width[self._width <= 1e-12 * np.abs(self._centre)] = 1.0
+        self._slope = tangent.slopes[0].copy()
+        self._level = float(self._slope @ self._centre + tangent.intercepts[0])
+        self._height = 0.0  # until a second tangent sets it, every vertex has height 0
+        self._boxed = False
+        self.dim = dim = len(anchor)
+        axes = np.eye(dim)
+        below, above = np.isfinite(lower), np.isfinite(upper)
+        self._far_sides = separators(axes[bounded], upper[bounded])
+        self._pending = [
+            np.append(-np.eye(1, dim + 1, dim), 0.0)[None, :],
+            self._framed(separators(-axes[below], -lower[below])),
+            self._framed(separators(axes[above & ~below], upper[above & ~below])),
+        ]
+        if bounded.any():
+            self._pending.append(np.r_[1.0 * bounded, 0.0, bounded.sum() + 1][None, :])
+
+    def lines(self) -> Floats:
+        """Before `start`: the directions (d, s) that the cuts so far leave free both ways."""
+        _, sizes, axes = np.linalg.svd(np.vstack(self._pending)[:, :-1])
+        return self._directions(axes[(sizes > 1e-9).sum() :])
+
+    def include(self, cuts: Cuts) -> None:
+        """Before `start`: add these cuts."""
+        self._pending.append(self._framed(cuts))
+
+    def factor_out(self, line: Floats) -> None:
+        """Before `start`: keep one cross-section of a line along which nothing changes."""
+        normal = np.r_[line[:-1] / self._width, 0.0, 0.0]
+        self._pending.append(np.outer([1, -1], normal / np.abs(normal).max()))
+
+    def start(self, walls: tuple[Floats, Floats] | None, check: Callable[[], None]) -> None:
+        """Enumerate the first vertices. With `walls`, the domain's rows, they lie in the domain."""
+        rows = np.vstack(self._pending)
+        self._polytope = benson.GrowingPolytope(rows[:, :-1], rows[:, -1])
+        self._boxed = walls is not None or self.dim <= _FULL_BOX
+        later = [] if walls is None else [self._framed(separators(*walls))]
+        if self._boxed:
+            for row in np.vstack([*later, self._framed(self._far_sides)]):
+                check()
+                self._polytope.cut(row[:-1], row[-1])
+
+    @property
+    def ids(self) -> Indices:
+        if self._polytope.is_empty:
+            raise NumericalError("the domain is too thin: rounding made it empty")
+        return np.asarray(self._polytope.ids)
+
+    @property
+    def rays(self) -> Floats:
+        """The extreme directions (d, s), other than straight up."""
+        rays = self._polytope.rays
+        return self._directions(rays[np.abs(rays[:, :-1]).max(axis=1) > 1e-12])
+
+    @property
+    def scale(self) -> float:
+        """The size of heights, to which their errors are proportional."""
+        return self._height + abs(self._level) + float(np.abs(self._slope) @ self._width)
+
+    def alive(self, ids: Indices) -> Mask:
+        return self._polytope.contains_id(ids)
+
+    def vertices(self, ids: Indices) -> tuple[Floats, Floats]:
+        """The points x and heights r of these vertices."""
+        framed = self._polytope.points(ids)
+        steps = framed[:, :-1] * self._width
+        x = self._centre + steps
+        if self._boxed:
+            # Users' functions may be undefined a rounding error outside their box.
+            near = _SNAP * self._width
+            x = np.where(x <= self._lower + near, self._lower, x)
+            x = np.where(x >= self._upper - near, self._upper, x)
+        return x, self._level + steps @ self._slope + self._height * framed[:, -1]
+
+    def cut(self, cuts: Cuts, targets: Indices) -> tuple[Mask, Indices]:
+        """Make each cut whose target vertex is still there; which were made, and the new ids."""
+        rows = self._framed(cuts)
+        change = self._polytope.cut_many(rows[:, :-1], rows[:, -1], targets)
+        return change.made, change.added
+
+    def cut_anywhere(self, cuts: Cuts) -> None:
+        """Make cuts that aim at no vertex."""
+        for row in self._framed(cuts):
+            self._polytope.cut(row[:-1], row[-1])
+
+    def copy(self) -> "OuterEpigraph":
+        twin = object.__new__(OuterEpigraph)
+        vars(twin).update(vars(self), _polytope=self._polytope.copy())
+        return twin
+
+    def _framed(self, cuts: Cuts) -> Floats:
+        """Rows (normal, offset) in the frame, with normals of max-norm 1."""
+        tangent = np.isfinite(cuts.values)
+        slopes = (cuts.slopes - tangent[:, None] * self._slope) * self._width
+        offsets = tangent * self._level - cuts.slopes @ self._centre - cuts.intercepts
+        if not self._height and tangent.any():
+            # The slope at a boundary can be all but infinite, so values temper it.
+            rise = np.abs(slopes[tangent]).sum(axis=1).max() + 1e-3 * self.scale
+            values = np.abs(cuts.values[tangent]).max() + self.scale
+            self._height = float(min(rise, 1e3 * values) or rise or 1.0)
+        rows = np.column_stack([slopes, -self._height * tangent, offsets])
+        sizes = np.abs(rows[:, :-1]).max(axis=1, keepdims=True)
+        return rows / np.where(sizes > 0, sizes, 1.0)
+
+    def _directions(self, framed: Floats) -> Floats:
+        framed = framed / np.abs(framed[:, :-1]).max(axis=1, keepdims=True, initial=1e-300)
+        steps = np.where(np.abs(framed[:, :-1]) > _SNAP, framed[:, :-1], 0.0) * self._width
+        rays = np.column_stack([steps, steps @ self._slope + self._height * framed[:, -1]])
+        return rays / np.abs(steps).max(axis=1, keepdims=True, initial=1e-300)
+
+
+def separators(A: Floats, b: Floats) -> Cuts:
+    """The inequalities ``A x <= b`` as cuts."""
+    return Cuts(np.full(len(b), np.inf), A, -b)
+
+
+def take(cuts: Cuts, index: Mask | Indices | slice) -> Cuts:
+    return Cuts(*(array[index] for array in cuts))

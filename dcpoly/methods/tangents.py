@@ -1,0 +1,107 @@
+"""Getting usable cuts out of a function, and testing the convexity that they rest on."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from benson import InputError
+from benson.toolkit import Floats
+from dcpoly.functions.convex import ConvexFunction, Cuts, SteepError
+from dcpoly.methods.program import Program
+from dcpoly.methods.tracker import Tracker
+
+_STEEPEST = 1e12
+_FRACTIONS = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1 / 2, 3 / 4, 1])
+HUGE = 1e300
+"""Stands for ``inf`` where the cut is a minorant all the same, and not a separator."""
+ROUNDING = 1e-9
+"""Relative to the size of its terms, how far an inequality may fail without meaning anything."""
+
+
+def usable_tangents(f: ConvexFunction, points: Floats, heights: Floats, inside: Floats) -> Cuts:
+    """f's values at `points`, with cuts that remove ``(point, height)`` wherever one can.
+
+    On the edge of its domain a callable may be ``inf`` or have no finite subgradient, as
+    ``-log x`` and ``x log x`` at 0. The tangent is then taken a little way towards `inside`, and
+    an infinite value is returned as `HUGE`.
+    """
+    try:
+        cuts = f._tangents(points)
+    except SteepError:
+        if len(points) > 1:
+            halves = zip(np.array_split(points, 2), np.array_split(heights, 2), strict=True)
+            parts = [usable_tangents(f, *half, inside) for half in halves]
+            return Cuts(*map(np.concatenate, zip(*parts, strict=True)))
+        cuts = Cuts(f._values(points), np.full(points.shape, np.nan), np.full(1, np.nan))
+    if f._opaque and not (np.abs(cuts.slopes) < _STEEPEST).all():
+        for k in np.flatnonzero(~(np.abs(cuts.slopes) < _STEEPEST).all(axis=1)):
+            slope, intercept = _from_inside(f, points[k], heights[k], cuts.values[k], inside)
+            cuts.slopes[k], cuts.intercepts[k] = slope, intercept
+            cuts.values[k] = min(cuts.values[k], HUGE)
+    return cuts
+
+
+def _from_inside(
+    f: ConvexFunction, point: Floats, height: float, value: float, inside: Floats
+) -> tuple[Floats, float]:
+    """A tangent from between `inside` and `point` that rises well above `height` at `point`."""
+    goal = (height + value) / 2 if np.isfinite(value) else height + 1 + abs(height)
+    good, bad, found = inside, point, None
+    for _ in range(50):
+        trial = (good + bad) / 2
+        try:
+            _, (slope,), (intercept,) = f._tangents(trial[None, :])
+        except SteepError:
+            bad = trial
+            continue
+        if not (np.abs(slope) < _STEEPEST).all():
+            bad = trial
+            continue
+        good, found = trial, (slope, intercept)
+        if slope @ point + intercept >= goal:
+            break
+    if found is None or (np.isinf(value) and found[0] @ point + found[1] <= height):
+        raise InputError(
+            f"the function or its subgradient is infinite at x = {point.tolist()}: "
+            "keep such points out with a domain or with constraints"
+        )
+    return found
+
+
+def audit(program: Program, tracker: Tracker, inner: Callable[[], Floats]) -> None:
+    """Test users' callables on segments from the first of `inner()` to the others."""
+    named = [
+        ("g", program.g),
+        ("h", program.h),
+        *(("a constraint", c) for c in program.constraints),
+    ]
+    for name, function in named:
+        if function._opaque:
+            centre, ends = inner()[0], inner()[1:9]
+            tracker.nfev += len(ends) * len(_FRACTIONS) * (name == "g")
+            if reason := _contradiction(function, name, centre, ends):
+                tracker.distrust(reason)
+
+
+def _contradiction(f: ConvexFunction, name: str, centre: Floats, ends: Floats) -> str | None:
+    """Evaluate a callable along segments, and say where it is not convex, if anywhere."""
+    points = ends[:, None, :] + _FRACTIONS[:, None] * (centre - ends)[:, None, :]
+    values = f._values(points.reshape(-1, f.dim)).reshape(len(ends), -1)
+    values = np.where(np.isfinite(values), values, np.nan)
+    share = np.diff(_FRACTIONS)[:-1] / (_FRACTIONS[2:] - _FRACTIONS[:-2])
+    excess = values[:, 1:-1] - (1 - share) * values[:, :-2] - share * values[:, 2:]
+    excess = np.nan_to_num(excess - ROUNDING * np.nan_to_num(np.abs(values)).max(), nan=-1.0)
+    if excess.max() <= 1e-12:
+        return None
+    end, step = np.unravel_index(excess.argmax(), excess.shape)
+    return not_convex(name, points[end, step + 1], f"it is {excess.max():.3g} above a chord")
+
+
+def not_convex(name: str, point: Floats, evidence: str) -> str:
+    place = ", ".join(f"{coordinate:.6g}" for coordinate in point)
+    return f"{name} is not convex, so no bound is proved: at x = [{place}] {evidence}"
+
+
+def below_tangent(name: str, point: Floats, amount: float) -> str:
+    evidence = f"it is {amount:.3g} below one of its tangents (or a subgradient is wrong)"
+    return not_convex(name, point, evidence)

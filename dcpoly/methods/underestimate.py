@@ -1,0 +1,244 @@
+"""Pirani and Ulus's Algorithms 1 and 2: a polyhedral function within eps below a convex one."""
+
+import math
+import time
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import benson
+from benson import InputError, NumericalError, Status
+from benson.toolkit import Floats, Indices, Mask, as_amount, frozen
+from dcpoly.functions.convex import ConvexFunction, Cuts, as_function
+from dcpoly.functions.domains import as_domain, bounding_box, inequalities, inner_points, same_set
+from dcpoly.functions.indicator import Indicator
+from dcpoly.functions.max_affine import Block, MaxSum
+from dcpoly.functions.polyhedral import PolyhedralFunction
+from dcpoly.methods.outer import OuterEpigraph
+from dcpoly.methods.tangents import ROUNDING, below_tangent, usable_tangents
+
+_CHUNK = 1 << 15
+_TIE = 0.99  # a vertex this near the farthest counts as the farthest
+
+
+class _Vertices(NamedTuple):
+    """Vertices of the epigraph, each with its depth below g and g's tangent above it."""
+
+    ids: Indices
+    gaps: Floats
+    slopes: Floats
+    intercepts: Floats
+
+    def take(self, index: Mask | Indices | slice) -> "_Vertices":
+        return _Vertices(*(array[index] for array in self))
+
+    @classmethod
+    def joined(cls, parts: "list[_Vertices]") -> "_Vertices":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class _Growth:
+    """The growing epigraph. Each vertex is evaluated when it appears, and never again."""
+
+    def __init__(self, g: ConvexFunction, domain: "benson.Polyhedron") -> None:
+        self.g, self.domain = g, domain
+        within = (g + Indicator(domain)).domain
+        box = bounding_box(within)
+        if box is None or not np.isfinite(box).all():
+            raise InputError(f"domain must be a polytope, but is {'unbounded' if box else 'empty'}")
+        self.inside = inner_points(within, box)[0]
+        tangent = g._tangents(self.inside[None, :])
+        if not np.isfinite(tangent.values[0]):
+            raise InputError(f"g is inf at x = {self.inside.tolist()}, well inside the domain")
+        self.outer = OuterEpigraph(box, self.inside, tangent)
+        self.outer.start(inequalities(within), lambda: None)
+        self.pieces = [np.column_stack([tangent.slopes, tangent.intercepts])]
+        self.evaluations = 1
+        self.known = self._evaluate(self.outer.ids)
+
+    def copy(self) -> "_Growth":
+        twin = object.__new__(_Growth)
+        vars(twin).update(vars(self), outer=self.outer.copy(), pieces=list(self.pieces))
+        return twin
+
+    def grow(self, eps: float, farthest: bool, deadline: float) -> None:
+        """Cut until no vertex is more than `eps` below g, or none that is can be cut off."""
+        stuck: list[_Vertices] = []
+        while time.monotonic() < deadline:
+            deepest = max(part.gaps.max(initial=0.0) for part in self.known)
+            if deepest <= eps:
+                break
+            # Working level by level spares the farthest strategy a scan of every vertex a round.
+            level = max(eps, 0.7 * deepest) if farthest else eps
+            active = _Vertices.joined([part.take(part.gaps > level) for part in self.known])
+            self.known = [part.take(part.gaps <= level) for part in self.known]
+            while len(active.ids) and time.monotonic() < deadline:
+                chosen = active.gaps >= (_TIE * active.gaps.max() if farthest else 0.0)
+                order = np.flatnonzero(chosen)[np.argsort(-active.gaps[chosen], kind="stable")]
+                new, spared, untried = self._cut(active.take(order), deadline)
+                stuck.extend(spared)
+                self.known.extend(part.take(part.gaps <= level) for part in new)
+                deep = [part.take(part.gaps > level) for part in new]
+                active = self._living(_Vertices.joined([active.take(~chosen), untried, *deep]))
+            self.known = self._tidy([*self.known, active])
+        self.known = self._tidy([*self.known, *stuck])
+
+    def _cut(
+        self, targets: _Vertices, deadline: float
+    ) -> tuple[list[_Vertices], list[_Vertices], _Vertices]:
+        """The vertices that the cuts leave new, the targets that survive, and those not tried."""
+        added, spared, done = [], [], 0
+        while done < len(targets.ids) and (not done or time.monotonic() < deadline):
+            part = targets.take(slice(done, done + _CHUNK))
+            made, ids = self.outer.cut(Cuts(part.gaps, part.slopes, part.intercepts), part.ids)
+            self.pieces.append(np.column_stack([part.slopes[made], part.intercepts[made]]))
+            added.append(ids)
+            spared.append(self._living(part))
+            done += _CHUNK
+        ids = np.concatenate(added)
+        return self._evaluate(ids[self.outer.alive(ids)]), spared, targets.take(slice(done, None))
+
+    def _evaluate(self, ids: Indices) -> list[_Vertices]:
+        parts = []
+        for start in range(0, len(ids), _CHUNK):
+            x, r = self.outer.vertices(ids[start : start + _CHUNK])
+            cuts = usable_tangents(self.g, x, r, self.inside)
+            gaps = cuts.values - r
+            if np.isinf(gaps).any():
+                raise NumericalError(f"rounding put {x[gaps.argmax()].tolist()} outside the domain")
+            k = gaps.argmin()
+            if gaps[k] < -100 * ROUNDING * self.outer.scale - 1e-12:
+                raise InputError(below_tangent("g", x[k], -gaps[k]))
+            parts.append(_Vertices(ids[start : start + _CHUNK], gaps, *cuts[1:]))
+        self.evaluations += len(ids)
+        return parts
+
+    def _living(self, part: _Vertices) -> _Vertices:
+        return part.take(self.outer.alive(part.ids))
+
+    def _tidy(self, parts: list[_Vertices]) -> list[_Vertices]:
+        """The living vertices, in parts that are neither tiny nor large enough to double memory."""
+        tidy: list[_Vertices] = []
+        waiting, count = [], 0
+        while parts:
+            waiting.append(self._living(parts.pop()))
+            count += len(waiting[-1].ids)
+            if count >= _CHUNK or not parts:
+                tidy.append(_Vertices.joined(waiting))
+                waiting, count = [], 0
+        return tidy
+
+
+class Underestimator(MaxSum):
+    """A maximum of tangents to g, with ``0 <= g(x) - self(x) <= error`` on the domain given.
+
+    It is a `PolyhedralFunction`, finite everywhere. `underestimate` builds it.
+
+    Attributes
+    ----------
+    error : float
+        The largest distance below g on the domain.
+    status : Status
+        ``approximate`` if `error` is within the eps asked for, or else what stopped the work.
+    slopes, intercepts : ndarray
+        The tangents.
+    nfev : int
+        Evaluations of g so far.
+
+    Examples
+    --------
+    >>> import dcpoly
+    >>> rough = dcpoly.underestimate(dcpoly.quadratic([[1]]), [(-1, 1)], eps=0.3)
+    >>> rough.error, rough.refine(0.1).error
+    (0.25, 0.0625)
+    """
+
+    def __init__(self, growth: _Growth, eps: float, strategy: str, time_limit: Any) -> None:
+        eps = as_amount(eps, "eps")
+        if strategy not in ("all", "farthest"):
+            raise InputError(f"strategy must be 'all' or 'farthest', not {strategy!r}")
+        seconds = as_amount(time_limit, "time_limit", default=math.inf)
+        if not eps and math.isinf(seconds) and not isinstance(growth.g, PolyhedralFunction):
+            raise InputError(
+                "eps must be positive, unless g is polyhedral or there is a time limit"
+            )
+        deadline, noise = time.monotonic() + seconds, 1e-13 * growth.outer.scale
+        growth.grow(max(eps, noise), strategy == "farthest", deadline)
+        pieces = np.concatenate(growth.pieces)
+        self._growth, self._strategy, self.nfev = growth, strategy, growth.evaluations
+        self.slopes, self.intercepts = frozen(pieces[:, :-1].copy()), frozen(pieces[:, -1].copy())
+        super().__init__([Block(len(pieces), self.slopes, self.intercepts)])
+        self.error = float(max(part.gaps.max(initial=0.0) for part in growth.known))
+        self.status = Status.APPROXIMATE
+        if self.error > eps + 1e-12 * growth.outer.scale:
+            late = time.monotonic() >= deadline
+            self.status = Status.TIME_LIMIT if late else Status.NUMERICAL_TROUBLE
+
+    @cached_property
+    def vertices(self) -> Floats:
+        """The vertices (x, r) of the epigraph over the domain, a row each."""
+        return frozen(np.column_stack(self._graph()))
+
+    def refine(
+        self, eps: float, strategy: str | None = None, *, time_limit: float | None = None
+    ) -> "Underestimator":
+        """A closer underestimator that goes on from this one, which is left as it is."""
+        return Underestimator(self._growth.copy(), eps, strategy or self._strategy, time_limit)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Underestimator on R^{self.dim}: {len(self.slopes)} pieces, error {self.error:.3g}>"
+        )
+
+    def _graph(self) -> tuple[Floats, Floats]:
+        return self._growth.outer.vertices(self._growth.outer.ids)
+
+    def _was_built_on(self, domain: "benson.Polyhedron | None") -> bool:
+        growth = self._growth
+        return domain is not None and not growth.g._domains() and same_set(domain, growth.domain)
+
+
+def underestimate(
+    g: ConvexFunction,
+    domain: Any,
+    eps: float,
+    strategy: str = "all",
+    *,
+    time_limit: float | None = None,
+) -> Underestimator:
+    """A polyhedral function f with ``0 <= g - f <= eps`` on a polytope.
+
+    Starting from one tangent, it adds the tangents of g above the vertices of f's epigraph that
+    are too far below g. As ``g - f`` is convex on each piece of f, its maximum is at a vertex.
+
+    Parameters
+    ----------
+    g
+        A convex function with subgradients.
+    domain
+        A bounded `benson.Polyhedron`, or a (lower, upper) pair for each variable.
+    eps
+        The error allowed. The pieces needed grow as ``eps ** (-dim / 2)`` for smooth g.
+    strategy
+        ``"farthest"`` (Algorithm 1) cuts off the vertex farthest below g, counting those within
+        1 % of it as ties. ``"all"`` (Algorithm 2) cuts off every vertex that is too far, round by
+        round, skipping those that an earlier cut of the round removed.
+    time_limit
+        In seconds. The result's `error` is then larger than `eps`, and still proved.
+
+    Raises
+    ------
+    InputError
+        If the domain is empty or unbounded, or evaluations show that g is not convex.
+
+    Examples
+    --------
+    >>> import numpy as np, dcpoly
+    >>> f = dcpoly.underestimate(dcpoly.quadratic(np.eye(2)), [(-1, 1), (-1, 1)], eps=0.01)
+    >>> f.error <= 0.01 and 0.49 <= f([0.5, 0.5]) <= 0.5 + 1e-12
+    True
+    """
+    if not as_function(g, "g").has_subgradient:
+        raise InputError("g must have a subgradient")
+    return Underestimator(_Growth(g, as_domain(domain, g.dim)), eps, strategy, time_limit)

@@ -1,0 +1,157 @@
+"""The drawing functions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from benson import InputError
+from benson.toolkit import Floats, require
+from dcpoly.functions.convex import ConvexFunction, as_function
+from dcpoly.functions.domains import as_domain, bounding_box, inequalities
+from dcpoly.methods.underestimate import Underestimator
+from dcpoly.result import Result
+
+_BLUE, _ORANGE = "#1f66a8", "#d9711a"
+_GRID = 241
+
+
+def plot_function(
+    g: ConvexFunction, domain: Any = None, ax: Any = None, *, minus: ConvexFunction | None = None
+) -> Any:
+    """Draw a function of one variable as a curve, or of two as contours. Returns the axes.
+
+    Parameters
+    ----------
+    g
+        The function; nothing is drawn where it is ``inf``.
+    domain
+        A polytope or (lower, upper) pairs. By default g's own domain, which must be bounded.
+    ax
+        Matplotlib axes; by default new ones.
+    minus
+        A function h, to draw ``g - h``.
+
+    Examples
+    --------
+    >>> import dcpoly.plot
+    >>> dcpoly.plot.plot_function(dcpoly.norm(2, 1), [(-1, 1), (-1, 1)]).get_xlabel()
+    '$x_1$'
+    """
+    as_function(g, "g")
+    h = None if minus is None else as_function(minus, "minus", g.dim)
+
+    def values(points: Floats) -> Floats:
+        heights = g(points)
+        finite = np.isfinite(heights)
+        if h is not None:
+            heights[finite] -= h(points[finite])
+        return heights
+
+    grid, heights = _sample(values, g.domain if domain is None else as_domain(domain, g.dim))
+    ax, label = _axes(ax, g.dim), "value" if h is None else "$g - h$"
+    if g.dim == 1:
+        ax.plot(*grid, heights, color=_BLUE)
+        ax.set_ylabel(label)
+    else:
+        ax.figure.colorbar(ax.contourf(*grid, heights, levels=20), ax=ax, label=label)
+    return ax
+
+
+def plot_underestimator(f: Underestimator, ax: Any = None) -> Any:
+    """Draw what `dcpoly.underestimate` returned, with its vertices. Returns the axes.
+
+    One variable gives both graphs. Two give the distance below g, in which the pieces show.
+
+    Examples
+    --------
+    >>> import dcpoly.plot
+    >>> f = dcpoly.underestimate(dcpoly.quadratic([[1]]), [(-1, 1)], eps=0.3)
+    >>> dcpoly.plot.plot_underestimator(f).get_title()
+    '3 pieces, error 0.25'
+    """
+    if not isinstance(f, Underestimator):
+        raise InputError(f"f must come from underestimate(), but is {f!r}")
+    g, domain = f._growth.g, f._growth.domain
+    grid, heights = _sample(g if f.dim == 1 else lambda x: g(x) - f(x), domain)
+    ax = _axes(ax, f.dim)
+    if f.dim == 1:
+        ax.plot(*grid, heights, color=_BLUE, label="$g$")
+        corners = f.vertices[np.argsort(f.vertices[:, 0])]
+        ax.plot(*corners.T, "o-", color=_ORANGE, markersize=4, label="underestimator")
+        ax.legend()
+    else:
+        mesh = ax.pcolormesh(
+            *grid, heights, cmap="Blues", vmin=0, vmax=f.error or 1, rasterized=True
+        )
+        ax.figure.colorbar(mesh, ax=ax, label="distance below $g$")
+        size = min(12, 3000 / len(f.vertices))
+        ax.scatter(*f.vertices[:, :2].T, s=size, color=_ORANGE, linewidths=0, clip_on=False)
+    ax.set_title(f"{len(f.slopes)} pieces, error {f.error:.3g}")
+    return ax
+
+
+def plot_bounds(result: Result, ax: Any = None, *, against: str = "nit", gap: bool = False) -> Any:
+    """Draw how the best value and the lower bound closed in. Returns the axes.
+
+    Parameters
+    ----------
+    result
+        From `dcpoly.minimize`.
+    ax
+        Matplotlib axes; by default new ones.
+    against
+        ``"nit"``, ``"nfev"`` or ``"time"``.
+    gap
+        Draw their difference on a logarithmic scale instead.
+
+    Examples
+    --------
+    >>> import dcpoly.plot, dcpoly.problems
+    >>> dcpoly.plot.plot_bounds(dcpoly.problems.ferrer(8).solve()).get_xlabel()
+    'iterations'
+    """
+    labels = {"nit": "iterations", "nfev": "evaluations", "time": "seconds"}
+    if against not in labels:
+        raise InputError(f"against must be one of {list(labels)}, not {against!r}")
+    history = result.history
+    best, bound = (
+        np.where(np.isinf(history[k]), np.nan, history[k]) for k in ("fun", "lower_bound")
+    )
+    ax = _axes(ax, 0)
+    style = {"where": "post", "marker": "." if len(history) < 30 else None}
+    if gap:
+        ax.step(
+            history[against], np.where(best > bound, best - bound, np.nan), **style, color=_BLUE
+        )
+        ax.set(yscale="log", ylabel="best value − lower bound")
+    else:
+        ax.step(history[against], best, **style, color=_BLUE, label="best value")
+        ax.step(history[against], bound, **style, color=_ORANGE, label="lower bound")
+        ax.legend(loc="lower right")
+    ax.set(xlabel=labels[against], title=f"{result.method}: {result.status}")
+    return ax
+
+
+def _sample(function: Callable[[Floats], Floats], domain: Any) -> tuple[Any, Floats]:
+    """A grid over the domain's box, and the function on it; NaN outside the domain."""
+    if domain.ambient_dim > 2:
+        raise InputError(f"only one or two variables can be drawn, not {domain.ambient_dim}")
+    box = bounding_box(domain)
+    if box is None or not np.isfinite(box).all():
+        raise InputError("the domain to draw must be bounded and not empty")
+    grid = np.meshgrid(*np.linspace(*box, _GRID).T)
+    points = np.column_stack([axis.ravel() for axis in grid])
+    A, b = inequalities(domain)
+    inside = (points @ A.T <= b).all(axis=1)
+    values = np.full(len(points), np.nan)
+    values[inside] = function(points[inside])
+    return grid, np.where(np.isinf(values), np.nan, values).reshape(grid[0].shape)
+
+
+def _axes(ax: Any, dim: int) -> Any:
+    if ax is None:
+        ax = require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+    if dim:
+        ax.set(xlabel="$x$") if dim == 1 else ax.set(xlabel="$x_1$", ylabel="$x_2$")
+    return ax
