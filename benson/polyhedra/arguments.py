@@ -58,7 +58,10 @@ def region(value: Any) -> Region:
 
 def coordinates(value: Any, name: str, dim: int) -> Indices:
     """Indices of coordinates; negative ones count from the end."""
-    indices = np.atleast_1d(np.arange(dim)[value] if isinstance(value, slice) else value)
+    try:
+        indices = np.atleast_1d(np.arange(dim)[value] if isinstance(value, slice) else value)
+    except (TypeError, ValueError):
+        indices = np.empty((0, 0))
     if indices.ndim != 1 or (len(indices) and indices.dtype.kind not in "iu"):
         raise InputError(f"{name} must be a list of integers, not {value!r}")
     outside = indices[(indices >= dim) | (indices < -dim)]

@@ -9,12 +9,15 @@ from scipy import sparse
 from benson.arrays import Floats, Sparse, frozen
 from benson.engine.description import Description
 from benson.lp.region import Region
-from benson.polyhedra import enumeration, regions
+from benson.polyhedra import enumeration, queries, redundancy, regions
 from benson.polyhedra.generators import Generators
 from benson.polyhedra.lifted import Lifted
 
 if TYPE_CHECKING:
     import networkx
+
+# Beyond this many coordinates, even a box has too many vertices to list for the sake of its facets.
+_MANY_COORDINATES = 15
 
 
 class Described:
@@ -77,6 +80,26 @@ class Described:
     def _is_enumerated(self) -> bool:
         return isinstance(self._source, Description) or "_enumeration" in self.__dict__
 
+    @cached_property
+    def _by_lp(self) -> bool:
+        """Whether the affine hull comes from LPs. Settled once, so that answers never change."""
+        if self._is_enumerated or self.ambient_dim <= _MANY_COORDINATES:
+            return False
+        few_rows = len(self._lifted.region.row_lower) < 100 * self.ambient_dim
+        return few_rows and not queries.is_empty(self._lifted)
+
+    @cached_property
+    def _equations(self) -> tuple[Floats, Floats]:
+        if self._by_lp:
+            return redundancy.affine_hull(self._lifted)
+        return self._description.A_eq, self._description.b_eq
+
+    @cached_property
+    def _inequalities(self) -> tuple[Floats, Floats]:
+        if self._by_lp and self._lifted.plain is not None:
+            return redundancy.facets(self._lifted, self._equations[0])
+        return self._description.A, self._description.b
+
     @property
     def ambient_dim(self) -> int:
         """The number of coordinates."""
@@ -105,8 +128,8 @@ class Described:
     def vertices(self) -> Floats:
         """The vertices, one a row, sorted; with lines, a point of each minimal face.
 
-        The set is ``conv(vertices) + cone(rays) + span(lines)``. The first use of this or any
-        other part of the minimal descriptions enumerates them all.
+        The set is ``conv(vertices) + cone(rays) + span(lines)``. The first use enumerates
+        these and the facets.
 
         Raises
         ------
@@ -137,6 +160,8 @@ class Described:
         """``(A, b)``: a row of ``A @ x <= b`` for each facet, with max-norm 1.
 
         With `equations` these describe the set. The empty set has the one row ``0 <= -1``.
+        Beyond 15 coordinates, LPs find the equations, and the facets among given inequalities, so
+        that no vertex is listed for them.
 
         Examples
         --------
@@ -145,16 +170,18 @@ class Described:
         >>> A.ravel(), b
         (array([-1.,  1.]), array([-1.,  3.]))
         """
-        return frozen(self._description.A), frozen(self._description.b)
+        return frozen(self._inequalities[0]), frozen(self._inequalities[1])
 
     @property
     def equations(self) -> tuple[Floats, Floats]:
         """``(A_eq, b_eq)``: independent equations ``A_eq @ x == b_eq`` of the affine hull."""
-        return frozen(self._description.A_eq), frozen(self._description.b_eq)
+        return frozen(self._equations[0]), frozen(self._equations[1])
 
     @property
     def dim(self) -> int:
         """The dimension of the affine hull; -1 for the empty set."""
+        if self._by_lp:
+            return self.ambient_dim - len(self._equations[1])
         return self._description.dimension
 
     @property
@@ -192,7 +219,12 @@ class Described:
         >>> Polyhedron.box([0, 0, 0], 1).incidence.sum(axis=1).tolist()
         [4, 4, 4, 4, 4, 4]
         """
-        return sparse.csr_array(self._description.incidence, dtype=bool, copy=True)
+        description = self._description
+        incidence = sparse.csr_array(description.incidence, dtype=bool, copy=True)
+        A = self._inequalities[0]
+        if A is description.A or not len(A):
+            return incidence
+        return incidence[redundancy.matching(A, description.A, description.A_eq)]
 
     def graph(self) -> "networkx.Graph":
         """The graph of vertices and bounded edges.

@@ -10,9 +10,10 @@ from scipy import sparse
 from benson.arrays import Floats
 from benson.engine.description import Description
 from benson.errors import NumericalError
-from benson.polyhedra import regions
+from benson.polyhedra import regions, scaling
 from benson.polyhedra.generators import Generators
 from benson.polyhedra.lifted import Lifted
+from benson.polyhedra.program import Program
 from benson.status import Status
 
 if TYPE_CHECKING:
@@ -172,13 +173,11 @@ class _Weights:
 
     def _solve(self, target: Floats) -> Floats:
         """For a vertex or ray that the engine moved along the lines, given or implied."""
-        from benson.polyhedra.program import Program
-
         lifted = self.generators.lifted()
         lifted = lifted if self.convex else lifted.recession_cone()
         gap = target - lifted.offset
         fibre = regions.constrained(lifted.region, sparse.csr_array(lifted.matrix), gap, gap)
-        optimum = Program(fibre).minimize(np.zeros(len(fibre.lower)))
+        optimum = Program(fibre, scaling.units(fibre)).minimize(np.zeros(len(fibre.lower)))
         if optimum.value == np.inf:
             raise NumericalError("floating point found no preimage of a vertex or ray")
         return optimum.x

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from benson.arrays import Floats, Sparse
 from benson.lp.region import Region
-from benson.polyhedra import regions
+from benson.polyhedra import regions, scaling
 from benson.polyhedra.regions import beside, constrained, identity, side_by_side
 
 
@@ -52,6 +52,17 @@ class Lifted:
             np.where(factors > 0, high, low),
         )
         return regions.moved(scaled, self.offset)
+
+    @cached_property
+    def units(self) -> Floats:
+        """A typical magnitude for each variable."""
+        return scaling.units(self.region)
+
+    @cached_property
+    def coordinate_units(self) -> Floats:
+        """A typical magnitude for each coordinate, the offset aside."""
+        sizes = scaling.row_sizes(scaling.rescaled(self.matrix, columns=self.units))
+        return scaling.power_of_two(np.where(sizes > 0, sizes, sizes.max()))
 
     def image(self, matrix: Sparse, offset: Floats) -> "Lifted":
         product = regions.multiplied(matrix, self.matrix)

@@ -4,50 +4,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+from numpy.typing import ArrayLike
 
 from benson.arrays import Floats
 from benson.errors import NumericalError
 from benson.lp.highs import LinearProgram
 from benson.lp.region import Region
-from benson.polyhedra import regions
+from benson.polyhedra import regions, scaling
 from benson.status import Status
 
 _TOLERANCE = 1e-9  # of HiGHS
 _COST_SIZE = 2.0**10  # which makes its dual tolerance 1e-12 of the cost
 _ACCURACY = 4e-15  # a constraint is met, relative to the size of its terms
 _NOISE = 1e-12  # constraints that contradict each other by less are taken to touch
-_SWEEPS = 8
 _REFINEMENTS = 3
-
-
-def units(region: Region) -> Floats:
-    """A typical magnitude for each variable, as a power of two.
-
-    This is geometric scaling of the constraints with their right-hand sides as one more column.
-    """
-    matrix, lower, upper = regions.as_rows(region)
-    sides = np.abs(np.nan_to_num([lower, upper], posinf=0.0, neginf=0.0)).max(axis=0)
-    entries = abs(regions.beside(matrix, sides[:, None])).tocoo()
-    entries.eliminate_zeros()
-    height, width = entries.shape
-    rows, columns, logs = entries.row, entries.col, np.log2(entries.data)
-    row_top, column_top = np.full(height, -np.inf), np.full(width, -np.inf)
-    inside = columns < width - 1
-    np.maximum.at(row_top, rows[inside], logs[inside])
-    np.maximum.at(column_top, columns, logs)
-    # The likes of cos(pi / 2) say nothing about scale, and nor does a row with one entry.
-    telling = logs > np.minimum(row_top[rows], column_top[columns]) - 44
-    telling &= np.bincount(rows[telling], minlength=height)[rows] > 1
-    rows, columns, logs = rows[telling], columns[telling], logs[telling]
-    in_row = np.maximum(np.bincount(rows, minlength=height), 1)
-    in_column = np.bincount(columns, minlength=width)
-    exponents = np.zeros(width)
-    for _ in range(_SWEEPS):
-        row_mean = np.bincount(rows, logs + exponents[columns], height) / in_row
-        exponents = np.bincount(columns, row_mean[rows] - logs, width) / np.maximum(in_column, 1)
-    exponents = np.where(in_column > 0, exponents - exponents[-1], 0.0)
-    return np.exp2(np.round(np.clip(exponents[:-1], -500, 500)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,26 +36,22 @@ class Program:
     Steffy and Wolter's iterative refinement).
     """
 
-    def __init__(self, region: Region, scale: Floats | None = None) -> None:
-        self._units = units(region) if scale is None else scale
-        matrix = region.matrix @ regions.diagonal(self._units)
-        largest = np.zeros(matrix.shape[0])
-        np.maximum.at(largest, matrix.tocoo().row, np.abs(matrix.data))
-        sides = np.abs(np.nan_to_num([region.row_lower, region.row_upper], posinf=0, neginf=0))
-        largest = np.where(largest > 0, largest, sides.max(axis=0))
-        self._row_units = np.exp2(np.round(np.log2(np.where(largest > 0, largest, 1.0))))
-        self._matrix = regions.diagonal(1 / self._row_units) @ matrix
+    def __init__(self, region: Region, units: Floats) -> None:
+        self._units = units
+        largest = scaling.row_sizes(scaling.rescaled(region.matrix, columns=units))
+        sides = scaling.finite_sizes(region.row_lower, region.row_upper)
+        self._row_units = scaling.power_of_two(np.where(largest > 0, largest, sides))
+        self._matrix = scaling.rescaled(region.matrix, 1 / self._row_units, units)
+        self._sizes = abs(self._matrix)
         # Rows and then variables, so that both kinds of constraint are handled at once.
-        self._all = regions.stacked(self._matrix, regions.identity(len(self._units)))
-        self._sizes = abs(self._all)
         divisors = np.append(self._row_units, self._units)
         self._lower = np.append(region.row_lower, region.lower) / divisors
         self._upper = np.append(region.row_upper, region.upper) / divisors
         self._lp = LinearProgram(self._region(self._lower, self._upper), tolerance=_TOLERANCE)
 
-    def set_rows(self, first: int, lower: Floats, upper: Floats) -> None:
-        """Give new bounds to the rows from `first` on."""
-        rows = np.arange(first, len(self._row_units))
+    def set_rows(self, rows: ArrayLike, lower: Floats | float, upper: Floats | float) -> None:
+        """Give these rows new bounds."""
+        rows = np.asarray(rows, dtype=np.intp)
         self._lower[rows] = lower / self._row_units[rows]
         self._upper[rows] = upper / self._row_units[rows]
         self._lp.set_row_bounds(rows, self._lower[rows], self._upper[rows])
@@ -116,8 +82,8 @@ class Program:
 
     def _residuals(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """The bounds as seen from `x`, and the size of each constraint's terms there."""
-        activity = self._all @ x
-        sizes = self._sizes @ np.abs(x) + 0.1 * np.abs(x).max(initial=0.0)
+        activity, terms = np.append(self._matrix @ x, x), np.abs(x)
+        sizes = np.append(self._sizes @ terms, terms) + 0.1 * min(terms.max(initial=0.0), 1.0)
         return self._lower - activity, self._upper - activity, sizes
 
     def _refine(self, x: Floats, *, optimal: bool) -> tuple[Status, Floats]:
@@ -130,8 +96,11 @@ class Program:
             if status is Status.OPTIMAL and not broken.any():
                 break
             target = np.maximum(_ACCURACY * sizes, 1e-6 * violation)[broken].max(initial=0.0)
-            zoom = _TOLERANCE / (target or _ACCURACY * sizes.max(initial=0.0) or _TOLERANCE)
+            zoom = _TOLERANCE / target if target else 1.0
             magnified = True
+            # What is met within its own rounding error must not be magnified into a conflict.
+            lower = np.where(broken, lower, np.minimum(lower, 0.0))
+            upper = np.where(broken, upper, np.maximum(upper, 0.0))
             for slack in (0.0, _ACCURACY, _NOISE):
                 self._load(zoom * (lower - slack * sizes), zoom * (upper + slack * sizes))
                 result = self._lp.minimize()
@@ -183,7 +152,3 @@ class Program:
         ones = np.ones(len(self._units))
         cone = self._region(self._lower, self._upper).recession_cone()
         return Program(regions.intersected(cone, regions.boxed(-ones, ones)), ones)
-
-
-def row_norms(matrix: sparse.csr_array) -> Floats:
-    return np.sqrt(matrix.multiply(matrix) @ np.ones(matrix.shape[1]))

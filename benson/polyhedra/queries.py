@@ -6,9 +6,9 @@ from scipy import sparse
 from benson.arrays import Floats, Mask, Sparse
 from benson.errors import InputError, NumericalError
 from benson.lp.region import Region
-from benson.polyhedra import regions
+from benson.polyhedra import regions, scaling
 from benson.polyhedra.lifted import Lifted
-from benson.polyhedra.program import Program, row_norms, units
+from benson.polyhedra.program import Program
 
 _BLOCK = 2**22  # entries of a dense intermediate result
 
@@ -18,12 +18,12 @@ def is_empty(lifted: Lifted) -> bool:
     floors, ceilings = (region.row_lower, region.lower), (region.row_upper, region.upper)
     if (np.concatenate(floors) <= 0).all() and (np.concatenate(ceilings) >= 0).all():
         return False
-    return Program(region).minimize(np.zeros(len(region.lower))).value == np.inf
+    return Program(region, lifted.units).minimize(np.zeros(len(region.lower))).value == np.inf
 
 
 def supports(lifted: Lifted, directions: Sparse) -> Floats:
     """The support function at each row of `directions`."""
-    program = Program(lifted.region)
+    program = Program(lifted.region, lifted.units)
     costs = -regions.multiplied(directions, lifted.matrix)
     values = directions @ lifted.offset
     for i, (start, end) in enumerate(zip(costs.indptr, costs.indptr[1:], strict=False)):
@@ -42,37 +42,30 @@ def is_bounded(lifted: Lifted) -> bool:
     suspects = np.flatnonzero(abs(lifted.matrix) @ loose.astype(float))
     if not len(suspects):
         return True
-    program, rows = Program(region), lifted.matrix[suspects]
-    if program.minimize((1 / coordinate_units(lifted)[suspects]) @ rows).value == -np.inf:
+    program, rows = Program(region, lifted.units), lifted.matrix[suspects]
+    if program.minimize((1 / lifted.coordinate_units[suspects]) @ rows).value == -np.inf:
         return False
     costs = (-rows[[i]].toarray()[0] for i in range(len(suspects)))
     return all(program.minimize(cost).value > -np.inf for cost in costs)
 
 
-def coordinate_units(lifted: Lifted) -> Floats:
-    """A typical magnitude for each coordinate, the offset aside."""
-    entries = abs(lifted.matrix @ regions.diagonal(units(lifted.region))).tocoo()
-    sizes = np.zeros(len(lifted.offset))
-    np.maximum.at(sizes, entries.row, entries.data)
-    return np.where(sizes > 0, sizes, sizes.max() or 1.0)
-
-
 def default_tolerance(lifted: Lifted, points: Floats) -> Floats:
     """How far each coordinate of each point may be off: 1e-9, less for a tiny set, and rounding."""
-    sizes = coordinate_units(lifted)
+    sizes = lifted.coordinate_units
     return 1e-9 * np.minimum(sizes, 1.0) + 1e-13 * np.maximum(sizes, np.abs(points))
 
 
 def satisfy(region: Region, points: Floats, tolerance: Floats) -> Mask:
     """Which points can meet each constraint by moving within their tolerances."""
-    matrix, lower, upper = regions.as_rows(region)
-    sizes, inside = abs(matrix), np.empty(len(points), dtype=bool)
-    tolerance = tolerance + regions.ROUNDING * np.abs(points)
+    matrix, lower, upper = region.matrix, region.row_lower, region.row_upper
+    sizes, tolerance = abs(matrix), tolerance + regions.ROUNDING * np.abs(points)
+    boxed = (points >= region.lower - tolerance) & (points <= region.upper + tolerance)
+    inside = np.asarray(boxed.all(axis=1))
     step = max(_BLOCK // max(len(lower), 1), 1)
     for start in range(0, len(points), step):
         block = slice(start, start + step)
         activity, slack = (matrix @ points[block].T).T, (sizes @ tolerance[block].T).T
-        inside[block] = ((activity <= upper + slack) & (activity >= lower - slack)).all(axis=1)
+        inside[block] &= ((activity <= upper + slack) & (activity >= lower - slack)).all(axis=1)
     return inside
 
 
@@ -82,18 +75,20 @@ def contains(lifted: Lifted, points: Floats, tolerance: Floats) -> Mask:
         return satisfy(lifted.plain, points, tolerance)
     # Minimising the excess over the tolerances is better posed than asking for feasibility.
     dim, count = lifted.matrix.shape
-    sizes, eye = coordinate_units(lifted), regions.identity(dim)
+    sizes, eye = lifted.coordinate_units, regions.identity(dim)
     excess = regions.boxed(np.zeros(2 * dim), np.full(2 * dim, np.inf))
     both = regions.side_by_side([lifted.region, excess])
     program = Program(
         regions.constrained(both, regions.beside(lifted.matrix, eye, -eye), 0.0, 0.0),
-        np.concatenate([units(lifted.region), np.tile(np.exp2(np.round(np.log2(sizes))), 2)]),
+        np.concatenate([lifted.units, np.tile(sizes, 2)]),
     )
     cost = np.concatenate([np.zeros(count), 1 / sizes, 1 / sizes])
     inside = np.zeros(len(points), dtype=bool)
     targets = np.clip(points - lifted.offset, -1e18 * sizes, 1e18 * sizes)
     for i, (target, slack) in enumerate(zip(targets, tolerance, strict=True)):
-        program.set_rows(len(lifted.region.row_lower), target - slack, target + slack)
+        program.set_rows(
+            len(lifted.region.row_lower) + np.arange(dim), target - slack, target + slack
+        )
         optimum = program.minimize(cost)
         if optimum.value == np.inf:
             break
@@ -106,7 +101,7 @@ def lies_within(lifted: Lifted, region: Region, tolerance: Floats) -> bool:
     """Whether the set meets every constraint of `region`: a linear program for each."""
     A, b, A_eq, b_eq = regions.as_system(region)
     A, b = regions.stacked(A, A_eq, -A_eq), np.concatenate([b, b_eq, -b_eq])
-    program, costs = Program(lifted.region), -regions.multiplied(A, lifted.matrix)
+    program, costs = Program(lifted.region, lifted.units), -regions.multiplied(A, lifted.matrix)
     room = b - A @ lifted.offset + abs(A) @ tolerance + 1e-13 * np.abs(b)
     return all(-program.minimize(costs[[i]].toarray()[0]).value <= room[i] for i in range(len(b)))
 
@@ -115,12 +110,12 @@ def largest_ball(region: Region, norm: int) -> tuple[Floats, float]:
     """The centre and radius of a largest ball of the 1- or 2-norm inside a plain region."""
     A, b, A_eq, b_eq = regions.as_system(region)
     size = A.shape[1]
-    reach = row_norms(A) if norm == 2 or not len(b) else abs(A).max(axis=1).toarray().ravel()
+    reach = np.sqrt(A.multiply(A) @ np.ones(size)) if norm == 2 else scaling.row_sizes(A)
     # Equations are left out of the ball, so that the centre of a flat set is deep inside it.
     balls = regions.from_system(
         regions.beside(A, reach[:, None]), b, regions.beside(A_eq, np.zeros((len(b_eq), 1))), b_eq
     )
-    x, radius = _widest(balls, units(region))
+    x, radius = _widest(balls, scaling.units(region))
     return x[:size], 0.0 if A_eq.count_nonzero() else radius
 
 
@@ -136,7 +131,7 @@ def largest_diamond(lifted: Lifted) -> tuple[Floats, float]:
         -regions.block_diagonal([lifted.matrix] * corners),
         sparse.csr_array(np.vstack([np.eye(dim), -np.eye(dim)]).reshape(-1, 1)),
     )
-    scale = np.append(coordinate_units(lifted), np.tile(units(lifted.region), corners))
+    scale = np.append(lifted.coordinate_units, np.tile(lifted.units, corners))
     x, radius = _widest(regions.constrained(variables, links, 0.0, 0.0), scale, dim)
     return x[:dim] + lifted.offset, radius
 

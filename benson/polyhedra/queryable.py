@@ -10,13 +10,13 @@ from scipy import sparse
 
 from benson.arrays import Floats, Sparse, as_amount, as_floats, as_matrix
 from benson.errors import InputError, NumericalError
-from benson.polyhedra import queries, regions
+from benson.polyhedra import enumeration, queries, regions
 from benson.polyhedra.described import Described
 from benson.polyhedra.generators import Generators
 from benson.polyhedra.lifted import Lifted
 
 _Answer = TypeVar("_Answer")
-_FEW_DIMENSIONS = 8
+_FEW_VARIABLES = 10
 
 
 class Queryable(Described):
@@ -31,9 +31,11 @@ class Queryable(Described):
         try:
             return by_lp(self._lifted)
         except NumericalError:
-            if self._lifted.plain is None or self.ambient_dim > _FEW_DIMENSIONS:
+            if self._lifted.matrix.shape[1] > _FEW_VARIABLES:
                 raise
-        return of_generators(Generators(self.vertices, self.rays, self.lines))
+        found = enumeration.of_lifted(Lifted.of(self._lifted.region)).description
+        source = Generators(found.vertices, found.rays, found.lines)
+        return of_generators(source.image(self._lifted.matrix, self._lifted.offset))
 
     @cached_property
     def is_empty(self) -> bool:
@@ -191,7 +193,7 @@ class Queryable(Described):
     def _holds(self, generators: Generators) -> bool:
         if not self.contains(generators.points).all():
             return False
-        sizes = queries.coordinate_units(self._lifted)
+        sizes = self._lifted.coordinate_units
         directions = np.vstack([generators.rays, generators.lines, -generators.lines])
         directions = directions[directions.any(axis=1)]
         if not len(directions):

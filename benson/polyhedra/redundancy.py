@@ -1,0 +1,95 @@
+"""The affine hull and the facets by linear programs, for sets with too many vertices to list."""
+
+import numpy as np
+
+from benson.arrays import Floats, Indices
+from benson.errors import NumericalError
+from benson.polyhedra import regions, scaling
+from benson.polyhedra.lifted import Lifted
+from benson.polyhedra.program import Program
+
+_THIN = 1e-11
+_DOUBTFUL = 100  # a width within this factor above the threshold is neither zero nor clearly not
+
+
+def affine_hull(lifted: Lifted) -> tuple[Floats, Floats]:
+    """Independent equations of a set that is not empty: two LPs for each of its dimensions."""
+    point = Program(lifted.region, lifted.units).minimize(np.zeros(len(lifted.units))).x
+    # A neighbourhood of one point has the same hull, and is bounded.
+    reach = np.maximum(lifted.units, np.abs(point))
+    near = regions.intersected(lifted.region, regions.boxed(point - reach, point + reach))
+    program, sizes = Program(near, lifted.units), lifted.coordinate_units
+    matrix = scaling.rescaled(lifted.matrix, 1 / sizes)
+    normals = np.eye(len(sizes))  # orthonormal rows across every direction found so far
+    random = np.random.default_rng(0)
+    while len(normals):
+        # A set that is flat along a generic combination of the normals is flat along them all.
+        probe = random.normal(size=len(normals)) @ normals
+        ends = [program.minimize(sign * (probe @ matrix)).x for sign in (1.0, -1.0)]
+        chord = normals @ (matrix @ (ends[1] - ends[0]))
+        length = float(np.linalg.norm(chord))
+        noise = _THIN + 1e-14 * np.linalg.norm(abs(matrix) @ np.abs(ends).max(axis=0))
+        if length <= noise:
+            break
+        if length <= _DOUBTFUL * noise:
+            raise NumericalError("floating point cannot tell whether the polyhedron is flat")
+        chord[0] += np.copysign(length, chord[0])  # Householder's reflection onto the first row
+        normals = (normals - np.outer(chord, 2 * (chord @ normals) / (chord @ chord)))[1:]
+    A_eq = _echelon(normals) / sizes
+    A_eq /= np.abs(A_eq).max(axis=1, keepdims=True)
+    return A_eq, A_eq @ (lifted.matrix @ point + lifted.offset) + 0.0
+
+
+def facets(lifted: Lifted, A_eq: Floats) -> tuple[Floats, Floats]:
+    """A given inequality for each facet of a plain set whose affine hull has these normals."""
+    assert lifted.plain is not None
+    A, b, given, values = regions.as_system(lifted.plain)
+    units = lifted.coordinate_units
+    program = Program(regions.from_system(A, b, given, values), units)
+    rows = A.toarray()
+    # Rows that are constant on the hull are no facets, but they stay to hold the set in it.
+    scaled = rows * units
+    varying = np.linalg.norm(_along(scaled, A_eq * units), axis=1)
+    kept = []
+    for i in np.flatnonzero(varying > 1e-9 * np.linalg.norm(scaled, axis=1))[::-1]:
+        size = np.abs(scaled[i]).max()
+        program.set_rows([i], -np.inf, b[i] + max(size, abs(b[i])))
+        optimum = program.minimize(-rows[i])
+        if not np.isfinite(optimum.value):
+            raise NumericalError("floating point cannot tell whether an inequality is redundant")
+        needed = -optimum.value - b[i] > _THIN * size + 1e-14 * np.abs(rows[i]) @ np.abs(optimum.x)
+        program.set_rows([i], -np.inf, b[i] if needed else np.inf)
+        if needed:
+            kept.append(i)
+    system = np.column_stack([rows, b])[kept] / np.abs(rows[kept]).max(axis=1, keepdims=True)
+    system = system[np.lexsort(system.T[::-1])] + 0.0
+    return system[:, :-1], system[:, -1]
+
+
+def matching(A: Floats, others: Floats, A_eq: Floats) -> Indices:
+    """For each facet normal in `A`, the row of `others` that is the same facet's."""
+    from scipy.spatial import KDTree
+
+    first, second = (_along(rows, A_eq) for rows in (A, others))
+    first, second = (rows / np.linalg.norm(rows, axis=1, keepdims=True) for rows in (first, second))
+    order = KDTree(second).query(first)[1] if len(first) == len(second) else None
+    if order is None or len(np.unique(order)) != len(order):
+        raise NumericalError("linear programs and enumeration disagree on the polyhedron's facets")
+    return order
+
+
+def _along(rows: Floats, normals: Floats) -> Floats:
+    """The part of each row that is orthogonal to the normals."""
+    basis = np.linalg.qr(normals.T)[0]
+    return rows - (rows @ basis) @ basis.T
+
+
+def _echelon(rows: Floats) -> Floats:
+    """The same row space in reduced echelon form, which is as a rule sparse and readable."""
+    from scipy.linalg import qr
+
+    if not len(rows):
+        return rows
+    pivots = np.sort(qr(rows, mode="r", pivoting=True)[1][: len(rows)])
+    reduced = np.linalg.solve(rows[:, pivots], rows)
+    return np.where(np.abs(reduced) < 1e-13, 0.0, reduced)

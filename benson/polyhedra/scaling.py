@@ -1,0 +1,93 @@
+"""Guessing the units in which a region's variables are of order one."""
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats, Indices, Sparse
+from benson.lp.region import Region
+
+_OUTLIER_BITS = 40
+_SWEEPS = 8
+
+
+def units(region: Region) -> Floats:
+    """A typical magnitude for each variable, as a power of two.
+
+    This is geometric scaling of the constraints with their right-hand sides as one more column.
+    It disregards the likes of ``cos(pi / 2)``, and of 1e30 in the place of infinity.
+    """
+    height, count = region.matrix.shape
+    rows, columns, logs = _significant(region.matrix)
+    # Each variable's bounds are one more row.
+    rows, columns = np.append(rows, height + np.arange(count)), np.append(columns, np.arange(count))
+    logs = np.append(logs, np.zeros(count))
+    sides = finite_sizes(
+        np.append(region.row_lower, region.lower), np.append(region.row_upper, region.upper)
+    )
+    # A side is judged by how far it lets each variable go, against the side that is nearest to 1.
+    sided = sides[rows] > 0
+    i, j = rows[sided], columns[sided]
+    oddness = np.abs(np.log2(sides[i]) - logs[sided])
+    excess = oddness + _largest(j, -oddness, count)[j]
+    telling = np.flatnonzero(_largest(i, -excess, len(sides)) > -_OUTLIER_BITS)
+    rows, columns = np.append(rows, telling), np.append(columns, np.full(len(telling), count))
+    logs = np.append(logs, np.log2(sides[telling]))
+
+    in_row = np.bincount(rows, minlength=len(sides))
+    shared = in_row[rows] > 1
+    rows, columns, logs = rows[shared], columns[shared], logs[shared]
+    in_row, in_column = np.maximum(in_row, 1), np.bincount(columns, minlength=count + 1)
+    exponents = np.zeros(count + 1)
+    for _ in range(_SWEEPS):
+        row_mean = np.bincount(rows, logs + exponents[columns], len(sides)) / in_row
+        exponents = np.bincount(columns, row_mean[rows] - logs, count + 1) / np.maximum(
+            in_column, 1
+        )
+    exponents = np.where(in_column > 0, exponents - exponents[-1], 0.0)
+    return np.exp2(np.round(np.clip(exponents[:-1], -500, 500)))
+
+
+def finite_sizes(lower: Floats, upper: Floats) -> Floats:
+    """The larger magnitude of each pair of bounds, leaving out infinite ones."""
+    sizes = np.abs([lower, upper])
+    return np.where(np.isfinite(sizes), sizes, 0.0).max(axis=0)
+
+
+def row_sizes(matrix: Sparse) -> Floats:
+    """The max-norm of each row."""
+    return _largest(_rows_of(matrix), np.abs(matrix.data), matrix.shape[0]).clip(0.0)
+
+
+def rescaled(matrix: Sparse, rows: Floats | None = None, columns: Floats | None = None) -> Sparse:
+    """``diag(rows) @ matrix @ diag(columns)``."""
+    data = matrix.data if rows is None else matrix.data * rows[_rows_of(matrix)]
+    data = data if columns is None else data * columns[matrix.indices]
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape, copy=True)
+
+
+def power_of_two(sizes: Floats) -> Floats:
+    """The nearest powers of two, by which scaling is exact; 1 for 0."""
+    return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1.0))))
+
+
+def _significant(matrix: Sparse) -> tuple[Indices, Indices, Floats]:
+    """Rows, columns and logarithms of the entries that count in their row or in their column."""
+    stored = matrix.data != 0
+    rows, columns = _rows_of(matrix)[stored], matrix.indices[stored]
+    logs = np.log2(np.abs(matrix.data[stored]))
+    row_top, column_top = (
+        _largest(groups, logs, size)[groups]
+        for groups, size in zip((rows, columns), matrix.shape, strict=True)
+    )
+    kept = logs > np.minimum(row_top, column_top) - _OUTLIER_BITS
+    return rows[kept], columns[kept], logs[kept]
+
+
+def _rows_of(matrix: Sparse) -> Indices:
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def _largest(groups: Indices, values: Floats, size: int) -> Floats:
+    largest = np.full(size, -np.inf)
+    np.maximum.at(largest, groups, values)
+    return largest
