@@ -86,8 +86,11 @@ class _Combination(ConvexFunction):
 class Sum(_Combination):
     """A sum. Adding takes constant time; the terms are gathered and merged on first use."""
 
-    def __init__(self, parts: Sequence[ConvexFunction]) -> None:
-        self._dim, self._parts = parts[0].dim, tuple(parts)
+    def __init__(self, parts: Sequence[ConvexFunction], conjugate: Any = None) -> None:
+        self._dim, self._parts, self._conjugate = parts[0].dim, tuple(parts), conjugate
+
+    def conjugate(self) -> Any:
+        return super().conjugate() if self._conjugate is None else self._conjugate
 
     @cached_property
     def terms(self) -> tuple[Any, ...]:  # type: ignore[override]
@@ -104,7 +107,7 @@ class Sum(_Combination):
         return _merged(leaves, self.dim)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.terms,)
+        return type(self), (self.terms, self._conjugate)
 
     def _values(self, points: Floats) -> Floats:
         return self._fold(points, np.add)
@@ -115,6 +118,8 @@ class Sum(_Combination):
         )
 
     def _conjugate_tangents(self, slopes: Floats) -> Cuts | None:
+        if self._conjugate is not None:
+            return self._conjugate._tangents(slopes)
         affine = [term for term in self.terms if isinstance(term, MaxSum) and term.is_affine]
         others = [term for term in self.terms if term not in affine]
         if len(others) != 1:

@@ -87,7 +87,9 @@ class Lifted:
             np.r_[free, region.upper[dim:]],
         )
         cost = np.r_[self.cost[:dim] @ matrix, self.cost[dim:]]
-        return Lifted(matrix.shape[1], region, cost, self.constant + self.cost[:dim] @ offset)
+        return Lifted(
+            matrix.shape[1], region, cost, float(self.constant + self.cost[:dim] @ offset)
+        )
 
     def image(self, matrix: Sparse, offset: Floats) -> "Lifted":
         """``y -> min {f(x) | matrix @ x + offset = y}``."""

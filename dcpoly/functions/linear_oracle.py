@@ -81,7 +81,7 @@ class LinearOracle:
         if far:
             return result.value, slope, _dual_value(form.region, result) + form.constant
         value = result.value + form.constant
-        return value, slope, value - slope @ point
+        return value, slope, float(value - slope @ point)
 
     def _fixed(self, point: Floats, far: bool) -> LpResult:
         program = self._program("value", far)
@@ -98,7 +98,7 @@ class LinearOracle:
             if steepest.status is not Status.OPTIMAL:
                 raise InputError("the function is improper: it takes the value -inf")
             if steepest.value < -_NEAR - 1e-12 * np.abs(slope).sum():
-                return np.inf, steepest.x[self._x], -form.cost @ steepest.x
+                return np.inf, steepest.x[self._x], float(-form.cost @ steepest.x)
             # Rounding put the slope just outside the conjugate's domain: move it back.
             cost[self._x] -= steepest.column_duals[self._x] * (np.abs(steepest.x[self._x]) == 1)
             result = _settled(self._program("tilted").minimize(cost))
@@ -106,8 +106,8 @@ class LinearOracle:
             raise InputError("the function is improper: its domain is empty")
         if result.status is not Status.OPTIMAL:
             raise NumericalError(f"cannot tell whether a conjugate is finite at {slope.tolist()}")
-        x, height = result.x[: form.dim], form.cost @ result.x + form.constant
-        return slope @ x - height, x, -height
+        x, height = result.x[: form.dim], float(form.cost @ result.x + form.constant)
+        return float(slope @ x - height), x, -height
 
     def _program(self, kind: str, far: bool = False) -> LinearProgram:
         if (kind, far) not in self._programs:
@@ -155,5 +155,5 @@ def _dual_value(region: Region, result: LpResult) -> float:
     ):
         duals = duals[: len(low)]
         side = np.where(duals > 0, low, high)
-        value += duals @ np.where(np.isfinite(side), side, 0.0)
+        value += float(duals @ np.where(np.isfinite(side), side, 0.0))
     return value

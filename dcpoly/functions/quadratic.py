@@ -45,22 +45,22 @@ class Quadratic(ConvexFunction):
         if len(weights) > 2 * dim + 2:
             # The same sum of squares in fewer rows, which keeps long sums linear in time.
             table = np.sqrt(weights)[:, None] * np.column_stack([rows, shifts])
-            triangle = np.linalg.qr(table, mode="r")
+            triangle = np.asarray(np.linalg.qr(table, mode="r"))
             weights, rows, shifts = np.ones(len(triangle)), triangle[:, :-1], triangle[:, -1]
         return cls(weights, rows, shifts, np.asarray(linear), constant)
 
     def conjugate(self) -> ConvexFunction:
         """The conjugate: a quadratic, restricted to an affine subspace if this one is singular."""
+        from dcpoly.functions.calculus import Sum
+
         axes, curvatures, centre = self._spectrum
-        height = self._values(centre[None, :])[0] - self.linear @ centre
-        dual = Quadratic(0.25 / curvatures, axes, -axes @ self.linear, centre, 0.0)
-        dual.constant = -height - self.linear @ centre
+        height = self._values(centre[None, :])[0]
+        dual = Quadratic(0.25 / curvatures, axes, -axes @ self.linear, centre, -height)
         if len(axes) == self.dim:
             return dual
         flat = np.linalg.svd(np.vstack([axes, np.zeros(self.dim)]))[2][len(axes) :]
-        return dual + indicator(
-            benson.Polyhedron.from_inequalities(None, None, flat, flat @ self.linear)
-        )
+        subspace = benson.Polyhedron.from_inequalities(A_eq=flat, b_eq=flat @ self.linear)
+        return Sum([dual, indicator(subspace)], conjugate=self)
 
     def __repr__(self) -> str:
         return f"<quadratic ConvexFunction on R^{self.dim}>"
@@ -113,7 +113,10 @@ class Quadratic(ConvexFunction):
         return Quadratic(factor * self.weights, self.rows, self.shifts, linear, constant)
 
     def _composed(self, matrix: Sparse, offset: Floats) -> "Quadratic":
-        shifts, constant = self.shifts + self.rows @ offset, self.constant + self.linear @ offset
+        shifts, constant = (
+            self.shifts + self.rows @ offset,
+            float(self.constant + self.linear @ offset),
+        )
         return Quadratic(self.weights, self.rows @ matrix, shifts, self.linear @ matrix, constant)
 
 

@@ -1,13 +1,43 @@
-"""What "auto" makes of the structure of g and h."""
+"""What "auto" makes of the options, and of the structure of g and h."""
 
 from typing import Any
 
 import numpy as np
 
+from benson import InputError
 from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.methods.dual import few_pieces
 from dcpoly.methods.program import Program
 from dcpoly.methods.underestimate import Underestimator
+
+_OPTION_OF = {
+    "lipschitz": "cutting-angle",
+    "certify": "cutting-angle",
+    "enclose": "prismatic",
+    "restarts": "dca",
+    "seed": "dca",
+    "max_iterations": "dca",
+}
+
+
+def choose(program: Program, options: dict[str, Any]) -> str:
+    """The method that an option asks for, or else the strongest that the functions allow."""
+    for name in options:
+        if name in _OPTION_OF:
+            return _OPTION_OF[name]
+    method = by_structure(program, options)
+    if method is None:
+        if program.constraints or not program.is_bounded:
+            raise InputError(
+                "without subgradients of g and of the constraints, the domain must be bounded and "
+                "the constraints polyhedral"
+            )
+        return "cutting-angle"
+    if "max_evaluations" in options:
+        return "prismatic"
+    if method == "cutting-plane" and program.constraints and not program.is_bounded:
+        return "dca"
+    return method
 
 
 def by_structure(program: Program, options: dict[str, Any]) -> str | None:

@@ -102,7 +102,7 @@ class Kelley:
             x = np.clip(result.x[: self._dim], *self._box)
             height, progress = self._learn(result.x, x)
             if slope @ x - height > gain:
-                gain, best = slope @ x - height, Solution(best.ceiling, x, height)
+                gain, best = float(slope @ x - height), Solution(best.ceiling, x, height)
             gap = model - gain
             idle, narrowest = (0, gap) if gap < narrowest else (idle + 1, narrowest)
             settled = gap <= tolerance or not progress or idle > _PATIENCE * self._dim

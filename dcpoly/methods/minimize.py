@@ -53,6 +53,11 @@ def minimize(
           convex program at each.
         - ``"cutting-plane"``: g has subgradients. Refines an underestimator of g where ``g - h``
           may be least.
+        - ``"prismatic"``: g has subgradients and the domain is bounded. Branch and bound over
+          simplices, with a linear program on each.
+        - ``"cutting-angle"``: values alone, on a bounded domain. Proves a bound if `lipschitz` is
+          given.
+        - ``"dca"``: g and h have subgradients. A local method, which ends ``uncertified``.
         - ``"auto"`` chooses by the functions' structure and the options given.
     eps
         The absolute gap between value and lower bound at which to stop.
@@ -68,6 +73,17 @@ def minimize(
         - ``exhaustive=True`` (primal, dual): list every vertex, as Löhne and Wagner do, and not
           only those that the bounds cannot exclude.
         - ``workers=``, ``executor=`` (dual): solve the convex programs side by side.
+        - ``x0=``: a starting point, or several as rows. A global method takes its first incumbent
+          from a short run of DCA there.
+        - ``lipschitz=`` (cutting-angle): a Euclidean Lipschitz constant of g on the domain, or
+          ``inf`` to rely on convexity alone. Without it the run ends ``uncertified``.
+        - ``certify=False`` (cutting-angle): DCECAM as published, which proves no bound.
+        - ``enclose=True`` (prismatic): start from one simplex around the domain, on all of which
+          h must be finite and convex, and not from a triangulation.
+        - ``max_evaluations=`` (cutting-angle, prismatic): end ``uncertified`` after this many, with
+          the bound so far. By default 2,000,000 (20,000 as published) and 500,000.
+        - ``restarts=``, ``seed=0``, ``max_iterations=1000`` (dca): how many random starts to add,
+          which by default is 10 without `x0` and none with it; their seed; the steps from each.
 
     Returns
     -------
@@ -85,18 +101,40 @@ def minimize(
     program = Program.checked(g, h, domain, constraints)
     if not isinstance(method, str) or method not in ("auto", *METHODS):
         raise InputError(f"method must be one of {['auto', *METHODS]}, not {method!r}")
+    options = {name: value for name, value in options.items() if value is not None}
+
+    def search(tracker: Tracker) -> None:
+        if method == "auto":
+            tracker.method = _choose(program, options)
+        x0 = None if tracker.method == "dca" else options.pop("x0", None)
+        solve = _solver(tracker.method, options)
+        if x0 is not None:
+            from dcpoly.methods.dca import find_incumbent
+
+            find_incumbent(program, tracker, x0)
+        solve(program, tracker, **options)
+
+    return run(search, method, eps, time_limit, callback, progress)
+
+
+def run(
+    search: Callable[[Tracker], None],
+    method: str,
+    eps: float,
+    time_limit: float | None,
+    callback: Callable[[Result], Any] | None,
+    progress: bool,
+) -> Result:
+    """Check the settings that all methods share, and turn any end of `search` into a result."""
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {callback!r}")
     eps = as_amount(eps, "eps")
     if math.isinf(eps):
         raise InputError("eps must be finite")
     time_limit = as_amount(time_limit, "time_limit", default=math.inf)
-    options = {name: value for name, value in options.items() if value is not None}
     tracker = Tracker(method, eps, time_limit, callback, progress)
     try:
-        if method == "auto":
-            tracker.method = _choose(program, options)
-        _solver(tracker.method, options)(program, tracker, **options)
+        search(tracker)
     except Stop as stop:
         return tracker.finish(stop)
     except KeyboardInterrupt:
@@ -110,12 +148,9 @@ def minimize(
 
 def _choose(program: Program, options: dict[str, Any]) -> str:
     """The method for "auto"."""
-    from dcpoly.methods.choice import by_structure
+    from dcpoly.methods.choice import choose
 
-    method = by_structure(program, options)
-    if method is None:
-        raise InputError("g must be polyhedral or have a subgradient")
-    return method
+    return choose(program, options)
 
 
 def _solver(method: str, options: dict[str, Any]) -> Callable[..., None]:

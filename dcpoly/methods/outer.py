@@ -97,7 +97,7 @@ class OuterEpigraph:
         return self._height + abs(self._level) + float(np.abs(self._slope) @ self._width)
 
     def alive(self, ids: Indices) -> Mask:
-        return self._polytope.contains_id(ids)
+        return np.fromiter(map(self._polytope.contains_id, ids.tolist()), bool, len(ids))
 
     def vertices(self, ids: Indices) -> tuple[Floats, Floats]:
         """The points x and heights r of these vertices."""
@@ -114,8 +114,14 @@ class OuterEpigraph:
     def cut(self, cuts: Cuts, targets: Indices) -> tuple[Mask, Indices]:
         """Make each cut whose target vertex is still there; which were made, and the new ids."""
         rows = self._framed(cuts)
-        change = self._polytope.cut_many(rows[:, :-1], rows[:, -1], targets)
-        return change.made, change.added
+        polytope, made, added = self._polytope, np.zeros(len(rows), bool), [np.empty(0, int)]
+        for k, target in enumerate(targets.tolist()):
+            if polytope.contains_id(target):
+                change = polytope.cut(rows[k, :-1], rows[k, -1], target)
+                made[k] = len(change.removed) > 0
+                added.append(change.added)
+        ids = np.concatenate(added)
+        return made, ids[self.alive(ids)]
 
     def cut_anywhere(self, cuts: Cuts) -> None:
         """Make cuts that aim at no vertex."""

@@ -143,10 +143,10 @@ class _Heap:
         self.floor = min(self.floor, keys.min(initial=np.inf))
 
     def pop(self, count: int) -> tuple[Floats, Indices, Floats]:
-        """Up to `count` live vertices that keep the gap open; one key bounds all if there is none."""
+        """Up to `count` live vertices that keep the gap open; failing any, a bound on the rest."""
         heap, tracker = self._entries, self._tracker
         while heap and tracker.fun - heap[0][0] > tracker.eps:
-            taken = []
+            taken: list[tuple[float, int, list[float]]] = []
             while heap and len(taken) < count and tracker.fun - heap[0][0] > tracker.eps:
                 taken.append(heapq.heappop(heap))
             keys, ids, notes = (np.array(column) for column in zip(*taken, strict=True))

@@ -31,7 +31,7 @@ class _Vertices(NamedTuple):
     intercepts: Floats
 
     def take(self, index: Mask | Indices | slice) -> "_Vertices":
-        return _Vertices(*(array[index] for array in self))
+        return self._make(array[index] for array in self)
 
     @classmethod
     def joined(cls, parts: "list[_Vertices]") -> "_Vertices":
