@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -22,7 +23,9 @@ _STATUS = {
     _Model.kInfeasible: Status.INFEASIBLE,
     _Model.kUnbounded: Status.UNBOUNDED,
     _Model.kTimeLimit: Status.TIME_LIMIT,
+    _Model.kInterrupt: Status.TIME_LIMIT,
 }
+_SLICE = 0.5
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
@@ -91,6 +94,7 @@ class LinearProgram:
         self._cost = np.zeros(columns)
         self._columns = np.arange(columns, dtype=np.int32)
         self._primal_feasible = False
+        self._stop: Callable[[], bool] | None = None
         kinds = np.zeros(columns) if integrality is None else np.asarray(integrality, dtype=bool)
         self._check(
             self.highs.passModel(
@@ -102,12 +106,20 @@ class LinearProgram:
             )
         )  # fmt: skip
 
-    def minimize(self, cost: ArrayLike | None = None, *, time_limit: float = math.inf) -> LpResult:
+    def minimize(
+        self,
+        cost: ArrayLike | None = None,
+        *,
+        time_limit: float = math.inf,
+        stop: Callable[[], bool] | None = None,
+    ) -> LpResult:
         """Minimise ``cost @ x``, or the last cost again.
 
         The status is optimal, infeasible, unbounded (which implies feasible), time_limit or
-        numerical_trouble.
+        numerical_trouble. `stop` is asked a few times a second, and ends the solve as the time
+        limit does.
         """
+        self._stop = stop
         if cost is not None:
             self._set_cost(np.array(cost, dtype=float))
         if not len(self._columns):
@@ -155,11 +167,32 @@ class LinearProgram:
             raise NumericalError("HiGHS refused a cost vector: its entries are too large")
 
     def _run(self, strategy: int, deadline: float) -> Status:
-        # The simplex clock adds up over an instance's runs; the MIP solver starts its own.
-        spent = 0.0 if self._integer else self.highs.getRunTime()
-        self.highs.setOptionValue("time_limit", spent + max(deadline - time.monotonic(), 0.0))
         self.highs.setOptionValue("simplex_strategy", strategy)
-        self.highs.run()
+        if self._integer:
+            return self._run_mip(deadline)
+        # In slices, which costs less than a callback at every pivot. Each resumes from its basis.
+        piece = _SLICE if self._stop else math.inf
+        while True:
+            left = max(deadline - time.monotonic(), 0.0)
+            # This clock adds up over an instance's runs.
+            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + min(left, piece))
+            self.highs.run()
+            status = _STATUS.get(self.highs.getModelStatus(), Status.NUMERICAL_TROUBLE)
+            if status is not Status.TIME_LIMIT or left <= piece or (self._stop and self._stop()):
+                return status
+            if self.highs.getInfo().simplex_iteration_count < 100:
+                piece *= 2
+
+    def _run_mip(self, deadline: float) -> Status:
+        def ask(event: Any) -> None:
+            event.interrupt(bool(self._stop and self._stop()))
+
+        self.highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
+        self.highs.cbMipInterrupt.subscribe(ask)
+        try:
+            self.highs.run()
+        finally:
+            self.highs.cbMipInterrupt.unsubscribe(ask)
         return _STATUS.get(self.highs.getModelStatus(), Status.NUMERICAL_TROUBLE)
 
     def _second_opinion(self, status: Status, deadline: float) -> Status:

@@ -1,0 +1,114 @@
+// A polyhedral cone under cuts: the double description method. A polytope is a cone's slice.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "incidence.hpp"
+#include "watch.hpp"
+
+namespace benson {
+
+// The cone {g | h.g >= 0 for every constraint h}, as lines plus extreme rays ("generators").
+// It starts as the whole space. Constraints and generators have unit length. A generator lives in
+// a slot, which a later cut may give to another.
+//
+// Each generator carries a gap: an upper bound on some sublinear function of it, which a new
+// generator inherits from the two it lies between. Those whose gap is too wide are pending.
+class Cone {
+public:
+    // A generator is on a hyperplane if moving each of its constraints by `tolerance` would put
+    // it there, but never from further away than `reach`.
+    Cone(int dimension, double tolerance, double reach);
+
+    // Adds normal.g >= 0 and returns its number, or -1 if it cuts nothing off. `hint` is a slot
+    // that is cut off or near one. If `watch` stops it, the cone is as it was.
+    int cut(const double* normal, int hint, Watch& watch);
+    // From now on, cuts are projected so that they leave the lines alone.
+    void keep_lines() { lines_kept_ = true; }
+    // Recomputes the generators that have drifted from their constraints.
+    void polish();
+    // Checks that every generator has the edges it must have.
+    void audit(Watch& watch);
+
+    // A generator g is settled once its gap is below weights.g, or is tested to be at most `floor`.
+    void set_goal(const double* weights, double floor);
+    std::vector<int> pending(int most);  // newest first
+    double allowance(int slot) const;
+    void record(int slot, double gap, std::int64_t label);
+
+    // For rebuilding a stored cone.
+    int add_constraint(const double* normal);
+    int add_generator(const double* point, Set constraints, double gap, std::int64_t label);
+    void restore(std::vector<double> lines, int pointed_dimension);
+
+    int dimension() const { return dimension_; }
+    int pointed_dimension() const { return pointed_dimension_; }
+    int size() const { return incidence_.capacity() - count(free_); }
+    std::vector<int> slots() const;
+    const double* generator(int slot) const { return &points_[std::size_t(slot) * dimension_]; }
+    double gap(int slot) const { return states_[slot].gap; }
+    std::int64_t label(int slot) const { return states_[slot].label; }
+    const Incidence& incidence() const { return incidence_; }
+    const std::vector<double>& lines() const { return lines_; }
+    const std::vector<double>& constraints() const { return constraints_; }
+
+    std::vector<int> added, removed;  // by the last cut
+    int threads = 1;
+    bool consistent = true;  // false once rounding has broken the combinatorics
+    double largest_ignored = -1;  // the largest distance taken for zero, if any was
+
+private:
+    struct State {
+        double gap = infinity, value = 0;
+        std::int64_t label = -1, born = 0, visit = 0;
+        int side = 0;
+    };
+    struct Ticket {
+        int slot;
+        std::int64_t born;
+    };
+    struct Worker {
+        Incidence::Search search;
+        std::vector<int> around, ends;
+        bool consistent = true;
+    };
+
+    int rank() const { return dimension_ - count(lines_) / dimension_; }
+    double* point(int slot) { return &points_[std::size_t(slot) * dimension_]; }
+    const double* constraint(int number) const {
+        return &constraints_[std::size_t(number) * dimension_];
+    }
+    bool is_settled(int slot) const;
+    void enqueue_unsettled();
+
+    int cut_line(std::vector<double> line);
+    int side(int slot);
+    double refine(int slot);
+    int find_cut_off(int hint, Watch& watch);
+    int descend(int slot, Watch& watch);
+    void explore(int start, Watch& watch);
+    template <class Visit>
+    void for_neighbours(std::vector<int> slots, Watch& watch, Visit visit);
+    void split_edge(int outside, int inside, int number);
+    void measure_pointed_dimension();
+
+    int dimension_, pointed_dimension_ = 0;
+    double tolerance_, reach_, floor_ = 0;
+    bool lines_kept_ = false;
+    std::vector<double> lines_, constraints_, points_, goal_;
+    std::vector<double> interior_;  // the sum of the constraints: positive on every generator
+    std::vector<State> states_;
+    std::vector<int> free_;
+    std::vector<Ticket> queue_;
+    Incidence incidence_;
+    std::int64_t births_ = 0, visit_ = 0, next_layout_ = 0;
+
+    // The cut in progress.
+    std::vector<double> normal_, between_;
+    std::vector<int> outside_, on_, crossing_;
+    Set common_;
+    std::vector<Worker> workers_;
+};
+
+}  // namespace benson

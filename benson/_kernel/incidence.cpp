@@ -1,0 +1,344 @@
+#include "incidence.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <numeric>
+
+namespace benson {
+namespace {
+
+using Lane = Incidence::Lane;
+constexpr int lane_words = Incidence::lane_words;
+// Beyond this many columns a row's masks would take too much memory.
+constexpr int longest_masked_row = 1024;
+
+int words_for(const Set& columns) { return (count(columns) + 63) / 64; }
+
+// Counts misses for 512 rows at once, in `Planes` binary digits that overflow after `slack`.
+template <int Planes>
+inline void scan_lanes(const Lane* const* columns, int size, int slack, int lanes,
+                       std::vector<int>& found) {
+    const long long start = (1LL << Planes) - 1 - slack;
+    for (int lane = 0; lane < lanes; ++lane) {
+        Word digits[Planes][lane_words], dead[lane_words] = {};
+        for (int p = 0; p < Planes; ++p)
+            for (int w = 0; w < lane_words; ++w) digits[p][w] = start >> p & 1 ? ~Word{0} : 0;
+        Word all_dead = 0;
+        for (int k = 0; k < size && ~all_dead;) {
+            for (const int end = std::min(size, std::max(k, slack) + 4); k < end; ++k) {
+                const Word* column = columns[k][lane].words;
+#pragma omp simd
+                for (int w = 0; w < lane_words; ++w) {
+                    Word carry = ~column[w];
+                    for (int p = 0; p < Planes; ++p) {
+                        const Word digit = digits[p][w];
+                        digits[p][w] = digit ^ carry;
+                        carry &= digit;
+                    }
+                    dead[w] |= carry;
+                }
+            }
+            all_dead = ~Word{0};
+            for (int w = 0; w < lane_words; ++w) all_dead &= dead[w];
+        }
+        if (!~all_dead) continue;
+        for (int w = 0; w < lane_words; ++w)
+            for (Word left = ~dead[w]; left; left &= left - 1)
+                found.push_back((lane * lane_words + w) * 64 + lowest_bit(left));
+    }
+}
+
+BENSON_VECTORISED void scan(const Lane* const* columns, int size, int slack, int lanes,
+                            std::vector<int>& found) {
+    if (slack < 2) scan_lanes<1>(columns, size, slack, lanes, found);
+    else if (slack < 4) scan_lanes<2>(columns, size, slack, lanes, found);
+    else if (slack < 8) scan_lanes<3>(columns, size, slack, lanes, found);
+    else if (slack < 16) scan_lanes<4>(columns, size, slack, lanes, found);
+    else if (slack < 64) scan_lanes<6>(columns, size, slack, lanes, found);
+    else if (slack < 1024) scan_lanes<10>(columns, size, slack, lanes, found);
+    else scan_lanes<31>(columns, size, slack, lanes, found);
+}
+
+inline bool covered(const Word* mask, const std::vector<Word>& maximal, int words) {
+    const int size = count(maximal);
+    if (words == 1) {
+        for (int begin = 0; begin < size; begin += 16) {
+            Word hit = 0;
+            for (int k = begin, end = std::min(size, begin + 16); k < end; ++k)
+                hit |= static_cast<Word>((mask[0] & ~maximal[k]) == 0);
+            if (hit) return true;
+        }
+        return false;
+    }
+    for (int k = 0; k < size; k += words) {
+        int w = 0;
+        while (w < words && !(mask[w] & ~maximal[k + w])) ++w;
+        if (w == words) return true;
+    }
+    return false;
+}
+
+// Two generators span an edge exactly when no third lies on all the constraints they share.
+// Taking the candidates by falling size, each needs testing only against the edges so far.
+BENSON_VECTORISED bool keep_maximal(int row, int size, int words, Incidence::Search& search,
+                                    std::vector<int>& out) {
+    const int candidates = count(search.found);
+    search.sizes.resize(candidates);
+    search.order.assign(size + 2, 0);
+    for (int k = 0; k < candidates; ++k) {
+        int misses = size;
+        for (int w = 0; w < words; ++w) misses -= bit_count(search.masks[std::size_t(k) * words + w]);
+        search.sizes[k] = misses;
+        ++search.order[misses + 1];
+    }
+    const bool only_itself_has_all = search.order[1] == 1;
+    std::partial_sum(search.order.begin(), search.order.end(), search.order.begin());
+    search.by_size.resize(candidates);
+    for (int k = 0; k < candidates; ++k) search.by_size[search.order[search.sizes[k]]++] = k;
+    search.maximal.clear();
+    for (int k : search.by_size) {
+        const Word* mask = search.masks.data() + std::size_t(k) * words;
+        if (search.found[k] == row || covered(mask, search.maximal, words)) continue;
+        for (int w = 0; w < words; ++w) search.maximal.push_back(mask[w]);
+        out.push_back(search.found[k]);
+    }
+    return only_itself_has_all;
+}
+
+}  // namespace
+
+void intersect(const Set& a, const Set& b, Set& common) {
+    if (a.size() > b.size()) return intersect(b, a, common);
+    common.clear();
+    if (b.size() < 16 * a.size()) {
+        std::set_intersection(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(common));
+        return;
+    }
+    for (int item : a)
+        if (std::binary_search(b.begin(), b.end(), item)) common.push_back(item);
+}
+
+int Incidence::add_column() {
+    lengths_.push_back(0);
+    if (bitmaps_) bits_.emplace_back(lane_count_);
+    else lists_.emplace_back();
+    return count(lengths_) - 1;
+}
+
+void Incidence::insert(int row, Set columns) {
+    if (row >= capacity()) {
+        rows_.resize(row + 1);
+        alive_.resize(row + 1);
+    }
+    if (row >= lane_count_ * lane_rows) {
+        lane_count_ = row / lane_rows + 1;
+        if (bitmaps_ && lane_count_ % 16 == 0) choose_layout();
+        for (auto& column : bits_) column.resize(lane_count_);
+    }
+    for (int column : columns) {
+        ++lengths_[column];
+        mark(row, column);
+    }
+    rows_[row] = std::move(columns);
+    alive_[row] = 1;
+}
+
+void Incidence::append(int row, int column) {
+    rows_[row].push_back(column);
+    ++lengths_[column];
+    mark(row, column);
+}
+
+void Incidence::mark(int row, int column) {
+    if (!bitmaps_) return lists_[column].push_back(row);
+    bits_[column][row / lane_rows].words[row % lane_rows / 64] |= Word{1} << row % 64;
+}
+
+void Incidence::erase(int row) {
+    for (int column : rows_[row]) {
+        --lengths_[column];
+        if (bitmaps_) {
+            bits_[column][row / lane_rows].words[row % lane_rows / 64] &= ~(Word{1} << row % 64);
+        } else {
+            // From the back: young generators are the likeliest to go.
+            auto& list = lists_[column];
+            *std::find(list.rbegin(), list.rend(), row) = list.back();
+            list.pop_back();
+        }
+    }
+    Set().swap(rows_[row]);
+    alive_[row] = 0;
+}
+
+void Incidence::choose_layout() {
+    // A query reads a list entry about as fast as a quarter of a lane. Lists pass over their
+    // few longest columns, so those must not decide.
+    const double lane_cost = 4.0 * lane_count_;
+    double entries = 0, in_long_columns = 0;
+    for (int length : lengths_) {
+        entries += length;
+        if (length > lane_cost) in_long_columns += length;
+    }
+    const double bytes = 64.0 * lane_count_ * count(lengths_);
+    const bool affordable = bytes < 1e6 + 200 * entries;
+    const bool wanted = affordable && in_long_columns >= (bitmaps_ ? 0.4 : 0.6) * entries;
+    if (wanted == bitmaps_) return;
+    bitmaps_ = wanted;
+    lists_.assign(wanted ? 0 : lengths_.size(), {});
+    bits_.assign(wanted ? lengths_.size() : 0, std::vector<Lane>(lane_count_));
+    for (int row = 0; row < capacity(); ++row)
+        for (int column : rows_[row]) mark(row, column);
+}
+
+void Incidence::order_by_length(const Set& columns, Search& search) const {
+    search.order.resize(columns.size());
+    std::iota(search.order.begin(), search.order.end(), 0);
+    std::sort(search.order.begin(), search.order.end(),
+              [&](int a, int b) { return lengths_[columns[a]] < lengths_[columns[b]]; });
+}
+
+void Incidence::sharing(const Set& columns, int need, bool with_masks, Search& search) const {
+    search.found.clear();
+    if (need > count(columns)) return;
+    if (need > 0 && bitmaps_) return sharing_in_bitmaps(columns, need, with_masks, search);
+    if (need > 0) return sharing_in_lists(columns, need, with_masks, search);
+    for (int row = 0; row < capacity(); ++row)
+        if (alive_[row]) search.found.push_back(row);
+    const int words = words_for(columns);
+    search.masks.assign(with_masks ? search.found.size() * words : 0, 0);
+    for (int i = 0; with_masks && i < count(search.found); ++i)
+        for (int k = 0; k < count(columns); ++k) {
+            const Set& row = rows_[search.found[i]];
+            if (std::binary_search(row.begin(), row.end(), columns[k]))
+                search.masks[std::size_t(i) * words + k / 64] |= Word{1} << k % 64;
+        }
+}
+
+void Incidence::sharing_in_lists(const Set& columns, int need, bool with_masks,
+                                 Search& search) const {
+    const int size = count(columns), words = words_for(columns);
+    // A row that is found is in one of any size - need + 1 lists, so very long ones can be
+    // passed over and asked about that row alone.
+    order_by_length(columns, search);
+    int read = 0;
+    long long cost = 0;
+    for (; read < size; ++read) {
+        const int length = lengths_[columns[search.order[read]]];
+        if (read > size - need && length > 2 * cost + 32) break;
+        cost += length;
+    }
+    auto& tally = search.tally;
+    tally.resize(rows_.size());
+    search.touched.resize(std::max<std::size_t>(search.touched.size(), cost + 1));
+    int touched = 0;
+    for (int k = 0; k < read; ++k)
+        for (int row : lists_[columns[search.order[k]]]) {
+            search.touched[touched] = row;
+            touched += tally[row]++ == 0;
+        }
+    const auto has_column = [&](int row, int k) {
+        return std::binary_search(rows_[row].begin(), rows_[row].end(), columns[search.order[k]]);
+    };
+    for (int t = 0; t < touched; ++t) {
+        const int row = search.touched[t];
+        int hits = tally[row];
+        tally[row] = 0;
+        for (int k = read; hits < need && hits + size - k >= need; ++k) hits += has_column(row, k);
+        if (hits >= need) search.found.push_back(row);
+    }
+    if (!with_masks) return;
+    // Mask 0 soaks up the rows that were not found, which saves a branch.
+    search.masks.assign((search.found.size() + 1) * words, 0);
+    for (int i = 0; i < count(search.found); ++i) tally[search.found[i]] = i + 1;
+    for (int k = 0; k < size; ++k) {
+        const auto set_bit = [&](int row) {
+            search.masks[std::size_t(tally[row]) * words + k / 64] |= Word{1} << k % 64;
+        };
+        if (k < read) for (int row : lists_[columns[search.order[k]]]) set_bit(row);
+        else for (int row : search.found) if (has_column(row, k)) set_bit(row);
+    }
+    search.masks.erase(search.masks.begin(), search.masks.begin() + words);
+    for (int row : search.found) tally[row] = 0;
+}
+
+void Incidence::sharing_in_bitmaps(const Set& columns, int need, bool with_masks,
+                                   Search& search) const {
+    const int size = count(columns), words = words_for(columns);
+    // Rare columns first, so that most lanes die early. The newest are the rarest, roughly.
+    search.lanes.resize(size);
+    if (lane_count_ > 32) order_by_length(columns, search);
+    for (int k = 0; k < size; ++k)
+        search.lanes[k] = bits_[columns[lane_count_ > 32 ? search.order[k] : size - 1 - k]].data();
+    scan(search.lanes.data(), size, size - need, lane_count_, search.found);
+    if (!with_masks) return;
+    search.masks.resize(search.found.size() * words);
+    Word* mask = search.masks.data();
+    for (int found : search.found) {
+        const unsigned row = found, lane = row / lane_rows, word = row % lane_rows / 64;
+        for (int begin = 0; begin < size; begin += 64) {
+            Word bits = 0;
+            for (int k = begin, end = std::min(size, begin + 64); k < end; ++k)
+                bits += bits + (search.lanes[k][lane].words[word] >> row % 64 & 1);
+            *mask++ = bits;
+        }
+    }
+}
+
+bool Incidence::neighbours(int row, int rank, Search& search, std::vector<int>& out) const {
+    const Set& columns = rows_[row];
+    const int size = count(columns), need = rank - 2;
+    if (size > longest_masked_row) {
+        neighbours_by_pairs(row, need, search, out);
+        return true;
+    }
+    // A simple generator's constraints are independent: dropping any one leaves an edge.
+    const bool simple = size == rank - 1;
+    sharing(columns, need, !simple, search);
+    if (!simple) return keep_maximal(row, size, words_for(columns), search, out) && size >= rank;
+    for (int other : search.found)
+        if (other != row) out.push_back(other);
+    return count(search.found) <= rank;
+}
+
+void Incidence::neighbours_by_pairs(int row, int need, Search& search,
+                                    std::vector<int>& out) const {
+    sharing(rows_[row], need, false, search);
+    const std::vector<int> candidates = search.found;
+    Set common;
+    for (int other : candidates) {
+        if (other == row) continue;
+        intersect(rows_[row], rows_[other], common);
+        sharing(common, count(common), false, search);
+        if (search.found.size() == 2) out.push_back(other);
+    }
+}
+
+std::vector<int> maximal_rows(const Incidence& incidence, Watch& watch) {
+    Incidence::Search search;
+    std::vector<int> kept;
+    for (int row = 0; row < incidence.capacity(); ++row) {
+        watch.poll();
+        incidence.sharing(incidence[row], count(incidence[row]), false, search);
+        const auto beats = [&](int other) {
+            return other < row || incidence[other].size() > incidence[row].size();
+        };
+        if (std::none_of(search.found.begin(), search.found.end(), beats)) kept.push_back(row);
+    }
+    return kept;
+}
+
+std::vector<int> edges(const Incidence& incidence, int rank, Watch& watch) {
+    Incidence::Search search;
+    std::vector<int> pairs, around;
+    for (int row = 0; row < incidence.capacity(); ++row) {
+        watch.poll();
+        around.clear();
+        incidence.neighbours(row, rank, search, around);
+        std::sort(around.begin(), around.end());
+        for (int other : around)
+            if (other > row) pairs.insert(pairs.end(), {row, other});
+    }
+    return pairs;
+}
+
+}  // namespace benson

@@ -1,0 +1,73 @@
+// Which generators (rows) lie on which constraints (columns), and the edges that follow.
+#pragma once
+
+#include <vector>
+
+#include "platform.hpp"
+#include "watch.hpp"
+
+namespace benson {
+
+using Set = std::vector<int>;  // ascending
+
+void intersect(const Set& a, const Set& b, Set& common);
+
+// No edge is stored: a row's neighbours are found when it is cut off, which happens once.
+// Columns are lists of rows while they are sparse, as with few objectives, and bitmaps otherwise.
+class Incidence {
+public:
+    static constexpr int lane_words = 8, lane_rows = 64 * lane_words;
+    struct alignas(64) Lane {
+        Word words[lane_words] = {};
+    };
+
+    // Working memory of one thread's queries.
+    struct Search {
+        std::vector<int> found;   // rows that share enough columns
+        std::vector<Word> masks;  // for each, which of the columns asked for it has
+        std::vector<int> tally, touched, order, by_size, sizes;
+        std::vector<Word> maximal;
+        std::vector<const Lane*> lanes;
+    };
+
+    const Set& operator[](int row) const { return rows_[row]; }
+    bool has(int row) const { return row >= 0 && row < count(alive_) && alive_[row]; }
+    int capacity() const { return count(rows_); }
+    bool uses_bitmaps() const { return bitmaps_; }
+
+    int add_column();
+    void insert(int row, Set columns);
+    void append(int row, int column);
+    void erase(int row);
+    void choose_layout();
+
+    // Finds the rows that have at least `need` of `columns`.
+    void sharing(const Set& columns, int need, bool with_masks, Search& search) const;
+
+    // Appends the rows joined to `row` by an edge, in a pointed cone in `rank` dimensions.
+    // Returns false if the incidences are not those of any cone.
+    bool neighbours(int row, int rank, Search& search, std::vector<int>& out) const;
+
+private:
+    void mark(int row, int column);
+    void order_by_length(const Set& columns, Search& search) const;
+    void sharing_in_lists(const Set& columns, int need, bool with_masks, Search& search) const;
+    void sharing_in_bitmaps(const Set& columns, int need, bool with_masks, Search& search) const;
+    void neighbours_by_pairs(int row, int need, Search& search, std::vector<int>& out) const;
+
+    std::vector<Set> rows_;
+    std::vector<char> alive_;
+    std::vector<int> lengths_;
+    bool bitmaps_ = true;
+    int lane_count_ = 0;
+    std::vector<std::vector<int>> lists_;
+    std::vector<std::vector<Lane>> bits_;
+};
+
+// The rows that no other row contains; of equal rows, the first.
+std::vector<int> maximal_rows(const Incidence& incidence, Watch& watch);
+
+// All edges, as pairs of rows with the smaller first.
+std::vector<int> edges(const Incidence& incidence, int rank, Watch& watch);
+
+}  // namespace benson

@@ -1,0 +1,54 @@
+// What differs between compilers and processors.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+#if defined(_MSC_VER)
+#include <intrin.h>
+#endif
+
+// Compiles a function for AVX-512, AVX2 and the baseline; the loader picks one.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
+#define BENSON_VECTORISED \
+    __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#elif defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define BENSON_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define BENSON_VECTORISED
+#endif
+
+namespace benson {
+
+using Word = std::uint64_t;
+// Residuals are summed in extended precision where the platform has it.
+using Wide = long double;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+template <class Container>
+int count(const Container& items) {
+    return static_cast<int>(items.size());
+}
+
+inline int lowest_bit(Word word) {
+#if defined(_MSC_VER)
+    unsigned long index;
+    _BitScanForward64(&index, word);
+    return static_cast<int>(index);
+#else
+    return __builtin_ctzll(word);
+#endif
+}
+
+inline int bit_count(Word word) {
+#if defined(_MSC_VER)
+    int bits = 0;
+    for (; word; word &= word - 1) ++bits;
+    return bits;
+#else
+    return __builtin_popcountll(word);
+#endif
+}
+
+}  // namespace benson

@@ -1,0 +1,91 @@
+// The primal and dual simplex methods, warm from one LP to the next.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <random>
+
+#include "basis.hpp"
+
+namespace benson {
+
+enum class Verdict { optimal, unbounded, doubtful };
+
+// Minimises weights.(M x) subject to bounds on x and on A x, which should be well scaled,
+// with weights of length about 1.
+// Whatever it reports has been checked against the original data; otherwise it is doubtful, and
+// must be given a basis again.
+class Simplex {
+public:
+    // `lower` and `upper` bound the variables as Model numbers them.
+    Simplex(Model model, Vector lower, Vector upper);
+    Simplex(const Simplex&) = delete;
+
+    // Takes a basis; each other variable goes to the bound nearest to its entry of `values`.
+    bool load(const std::vector<int>& basic, const double* values, Watch& watch);
+
+    // Primal steps to a dual feasible basis, which proves value() a lower bound.
+    Verdict minimise(const double* weights, Watch& watch);
+    // Moves on to a point of the optimal face that minimises `tie_break`, and makes it exact.
+    Verdict finish_point(const double* weights, const double* tie_break, Watch& watch);
+    // Fixes the last `size` rows at `targets`, and restores optimality by dual steps.
+    Verdict move_rows(const double* targets, int size, const double* weights, Watch& watch);
+
+    bool is_loaded() const { return loaded_; }
+    double value() const { return objective_; }
+    // The multipliers of the last `size` rows, then the rest of the dual objective.
+    Vector supporting_plane(int size, const double* weights);
+    const Vector& values() const { return values_; }
+    const Vector& ray() const { return ray_; }
+    Vector image(const Vector& variables) const;
+    const std::vector<int>& basic() const { return basis_->basic; }
+    const Model& model() const { return model_; }
+
+    std::int64_t pivots = 0;
+
+private:
+    struct Step {
+        int position = -1;  // of the leaving variable; -1 if nothing blocks
+        double length = infinity;
+    };
+
+    // simplex.cpp: what is claimed, and its checks against the original data.
+    bool refactorise(const std::vector<int>& basic, Watch& watch);
+    void refresh(const double* weights, Watch& watch);
+    void price(const double* weights);
+    bool costs_are_exact(const double* weights) const;
+    void refine_costs(const double* weights);
+    double refine(Vector& variables);
+    Verdict make_feasible(const double* weights, Watch& watch);
+    bool ray_descends(const double* weights);
+
+    // simplex_steps.cpp: the pivoting rules.
+    Verdict primal_steps(const double* weights, Watch& watch);
+    Verdict dual_steps(const double* weights, Watch& watch);
+    Step primal_ratio_test(double direction, double smallest_pivot);
+    int dual_ratio_test(double direction);
+    int most_infeasible() const;
+    void move(int slot, double distance);
+    void exchange(int position, int slot);
+    void perturb();
+    void describe_slot(int slot);
+    double random() { return 1 + generator_() * (1.0 / std::minstd_rand::max()); }
+
+    Model model_;
+    int m_, n_;
+    std::unique_ptr<Basis> basis_;
+    Vector lower_, upper_, values_, ray_;                  // by variable
+    Vector costs_, up_, down_, resting_, lengths_, probe_;  // by slot
+    Vector offsets_;  // infinitesimal shifts of the basic variables that break ties
+    Vector cost_offsets_;
+    std::vector<int> candidates_;
+    Vector probe_values_, probe_image_, largest_objective_;
+    Vector column_, row_, products_, residual_, change_;
+    std::vector<char> held_;  // variables that the tie-break must leave alone
+    double objective_ = 0, cost_tolerance_ = 0, cost_scale_ = 0;
+    double ignored_costs_ = 0;  // what zeroing harmless costs took from the probe
+    bool loaded_ = false, holding_ = false;
+    std::minstd_rand generator_;
+};
+
+}  // namespace benson

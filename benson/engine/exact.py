@@ -1,0 +1,112 @@
+"""The double description method in integer arithmetic, for small cases that rounding defeats."""
+
+import math
+from fractions import Fraction
+from operator import mul
+
+import numpy as np
+
+from benson.arrays import Floats, Indices
+from benson.errors import NumericalError
+
+Vector = list[int]
+_MOST_STEPS = 20_000_000
+
+
+class ExactCone:
+    """The cone ``{g | rows @ g >= 0}``, taking each float for the rational number that it is."""
+
+    def __init__(self, rows: Floats) -> None:
+        size = rows.shape[1]
+        self._lines: list[Vector] = np.eye(size, dtype=int).tolist()
+        # Each generator with a bit for every row that it lies on.
+        self._generators: list[tuple[Vector, int]] = []
+        self._rows = [_integers(row) for row in rows.tolist()]
+        self._size, self._steps = size, 0
+        for number, row in enumerate(self._rows):
+            if not self._cut_line(row, 1 << number):
+                self._cut(row, 1 << number)
+
+    def generators(self) -> Floats:
+        return self._floats([vector for vector, _ in self._generators])
+
+    def lines(self) -> Floats:
+        return self._floats(self._lines)
+
+    def incidence(self) -> tuple[Indices, Indices]:
+        """The rows that each generator lies on, in CSR form."""
+        rows = [[k for k in range(on.bit_length()) if on >> k & 1] for _, on in self._generators]
+        starts = np.cumsum([0, *map(len, rows)])
+        return starts, np.array([k for row in rows for k in row], dtype=np.intp)
+
+    def span(self, numbers: Indices) -> Floats:
+        """A basis of the span of these rows."""
+        basis: list[Vector] = []
+        for number in numbers.tolist():
+            row = self._rows[number]
+            for other in basis:
+                lead = next(k for k, entry in enumerate(other) if entry)
+                row = _combination(other[lead], row, -row[lead], other)
+            if any(row):
+                basis.append(row)
+        return self._floats(basis)
+
+    def _cut_line(self, row: Vector, bit: int) -> bool:
+        line = next((line for line in self._lines if _dot(row, line)), None)
+        if line is None:
+            return False
+        self._lines.remove(line)
+        if _dot(row, line) < 0:
+            line = [-entry for entry in line]
+
+        def slide(vector: Vector) -> Vector:
+            return _combination(_dot(row, line), vector, -_dot(row, vector), line)
+
+        self._lines = [slide(other) for other in self._lines]
+        self._generators = [(slide(vector), on | bit) for vector, on in self._generators]
+        self._generators.append((line, bit - 1))
+        return True
+
+    def _cut(self, row: Vector, bit: int) -> None:
+        valued = [(_dot(row, vector), vector, on) for vector, on in self._generators]
+        need = self._size - len(self._lines) - 2
+        kept = [(vector, on if value else on | bit) for value, vector, on in valued if value >= 0]
+        self._spend(10 * len(valued))
+        for value, vector, on in valued:
+            if value >= 0:
+                continue
+            near = [entry for entry in valued if (entry[2] & on).bit_count() >= need]
+            self._spend(len(valued) + len(near) ** 2)
+            for other_value, other, other_on in near:
+                common = on & other_on
+                if other_value > 0 and sum(third & common == common for *_, third in near) == 2:
+                    kept.append((_combination(other_value, vector, -value, other), common | bit))
+        self._generators = kept
+
+    def _spend(self, steps: int) -> None:
+        self._steps += steps
+        if self._steps > _MOST_STEPS:
+            raise NumericalError(
+                "floating point cannot tell which vertices lie on which facets, and the polyhedron "
+                "is too large for exact arithmetic"
+            )
+
+    def _floats(self, vectors: list[Vector]) -> Floats:
+        rows = [[entry / max(map(abs, vector)) for entry in vector] for vector in vectors]
+        return np.array(rows).reshape(len(rows), self._size)
+
+
+def _integers(row: list[float]) -> Vector:
+    fractions = [Fraction(entry) for entry in row]
+    denominator = max(fraction.denominator for fraction in fractions)
+    return [int(fraction * denominator) for fraction in fractions]
+
+
+def _dot(a: Vector, b: Vector) -> int:
+    return sum(map(mul, a, b))
+
+
+def _combination(s: int, a: Vector, t: int, b: Vector) -> Vector:
+    vector = [s * x + t * y for x, y in zip(a, b, strict=True)]
+    divisor = math.gcd(*vector) or 1
+    return [entry // divisor for entry in vector]

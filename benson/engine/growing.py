@@ -1,0 +1,199 @@
+"""A polytope that takes one cut after another."""
+
+import copy
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from benson.arrays import Floats, Indices, as_matrix, as_vector
+from benson.engine.conversion import frame_of_inequalities
+from benson.engine.extraction import framed_generators, unframe_points
+from benson.engine.frame import Frame, homogeneous
+from benson.engine.insertion import insert_all
+from benson.engine.rows import GrowingRows
+from benson.engine.snapshot import restore_cone, snapshot_cone
+from benson.engine.tolerances import ladder
+from benson.errors import InputError, NumericalError
+
+
+class Change(NamedTuple):
+    """The ids of the vertices that a cut made, and of those that it cut off."""
+
+    added: Indices
+    removed: Indices
+
+
+class GrowingPolytope:
+    """The set ``{x | A x <= b}`` under further cuts, each of which costs only what it changes.
+
+    Every vertex has an id, which counts up from 0 and is never used again. The set may be flat
+    or have rays, as an epigraph does, but must not start empty or with a line. Unlike benson's
+    other objects, it changes in place.
+
+    Examples
+    --------
+    >>> import benson
+    >>> square = benson.GrowingPolytope([[1, 0], [0, 1], [-1, 0], [0, -1]], [1, 1, 0, 0])
+    >>> change = square.cut([1, 1], 1.5)
+    >>> len(change.removed), sorted(square.points(change.added).round(9).tolist())
+    (1, [[0.5, 1.0], [1.0, 0.5]])
+    """
+
+    def __init__(self, A: ArrayLike, b: ArrayLike) -> None:
+        normals = as_matrix(A, "A")
+        self._size = normals.shape[1] + 1
+        self._rows = GrowingRows(self._size)
+        self._rows.extend(np.eye(self._size)[-1:])
+        self._rows.extend(homogeneous(-normals, as_vector(b, "b", len(normals))))
+        # An id's slot in the kernel, and a slot's id; -1 for what is gone or a ray.
+        self._slot_of, self._id_of = np.empty(0, np.int32), np.empty(0, np.intp)
+        self._next_id = 0
+        self._frame, self._rung = frame_of_inequalities(self._rows.array), 0
+        self._rebuild()
+        if len(self._cone.lines()) or self.is_empty:
+            raise InputError(f"A x <= b {'is empty' if self.is_empty else 'contains a line'}")
+        self._fit_frame()
+        self._register(self._cone.slots())
+
+    def cut(self, normal: ArrayLike, offset: float, hint: int | None = None) -> Change:
+        """Add ``normal @ x <= offset``.
+
+        `hint` is the id of a vertex that is cut off, which saves the search for one. Should
+        rounding force a rebuild, vertices that it moves are reported as removed and added.
+        """
+        row = np.empty(self._size)
+        try:
+            row[:-1], row[-1] = normal, offset
+            sound = np.shape(normal) == (self._size - 1,) and np.isfinite(row).all()
+        except (TypeError, ValueError):
+            sound = False
+        if not sound:
+            row[:-1], row[-1:] = (
+                as_vector(normal, "normal", self._size - 1),
+                as_vector(offset, "offset", 1),
+            )
+        row[:-1] *= -1
+        self._rows.reserve(1)[0] = row
+        row[-1] += row[:-1] @ self._frame.centre
+        row[:-1] *= self._frame.scale
+        start = int(self._slot_of[hint]) if hint is not None and self.contains_id(hint) else -1
+        self._cone.cut(row, start)
+        if not self._cone.consistent:
+            self._rung += 1
+            return self._replace_vertices(self._rebuild)
+        removed = self._retire(self._cone.removed())
+        return Change(self._register(self._cone.added()), removed)
+
+    @property
+    def ids(self) -> Indices:
+        """The ids of the vertices, ascending."""
+        ids = self._id_of[self._cone.slots()]
+        return np.sort(ids[ids >= 0])
+
+    @property
+    def vertices(self) -> Floats:
+        """The vertices, in the order of `ids`."""
+        return self.points(self.ids)
+
+    @property
+    def rays(self) -> Floats:
+        """The extreme rays, at max-norm 1."""
+        rows = self._generators(self._cone.slots())
+        rays = rows[rows[:, -1] == 0, :-1] if not self.is_empty else rows[:0, :-1]
+        return rays / abs(rays).max(axis=1, keepdims=True, initial=0.0)
+
+    @property
+    def inequalities(self) -> tuple[Floats, Floats]:
+        """``(A, b)``: the first inequalities and every cut since, redundant ones too."""
+        rows = self._rows.array[1:]
+        return 0.0 - rows[:, :-1], rows[:, -1].copy()
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the cuts have left nothing."""
+        return bool(self._cone.lie_on_first(self._cone.slots()).all())
+
+    def contains_id(self, vertex: int) -> bool:
+        """Whether this id still belongs to a vertex."""
+        return bool(0 <= vertex < self._next_id and self._slot_of[vertex] >= 0)
+
+    def points(self, ids: ArrayLike) -> Floats:
+        """The coordinates of these vertices, a row each."""
+        wanted = np.asarray(ids, dtype=np.intp)
+        flat = wanted.ravel()
+        try:
+            if flat.size and flat.min() < 0:
+                raise IndexError
+            rows = self._cone.generators(self._slot_of[flat])
+        except (IndexError, ValueError):
+            gone = next(vertex for vertex in flat.tolist() if not self.contains_id(vertex))
+            raise InputError(f"ids has {gone}, which is not a vertex now") from None
+        points = rows[:, :-1] / rows[:, -1:] * self._frame.scale + self._frame.centre
+        return points.reshape(*wanted.shape, self._size - 1)
+
+    def copy(self) -> "GrowingPolytope":
+        """An independent polytope with the same vertices and ids."""
+        return copy.deepcopy(self)
+
+    def __repr__(self) -> str:
+        return f"<GrowingPolytope in R^{self._size - 1}: {len(self.ids)} vertices>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        ids = self._id_of[self._cone.slots()]
+        return {**vars(self), "_cone": snapshot_cone(self._cone), "_id_of": ids}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._cone = ladder(self._frame.noise)[self._rung].new_cone(self._size)
+        restore_cone(self._cone, state["_cone"])
+        self._cone.keep_lines()
+        slots = np.flatnonzero(self._id_of >= 0)
+        self._slot_of[self._id_of[slots]] = slots
+
+    def _generators(self, slots: Indices) -> Floats:
+        return unframe_points(framed_generators(self._cone, slots), self._frame)
+
+    def _rebuild(self) -> None:
+        framed = self._frame.apply_to_inequalities(self._rows.array)
+        for self._rung, tolerances in list(enumerate(ladder(self._frame.noise)))[self._rung :]:
+            self._cone = tolerances.new_cone(self._size)
+            insert_all(self._cone, framed, tolerances.reach)
+            if self._cone.consistent:
+                return
+        raise NumericalError("floating point cannot tell which vertices lie on which cuts")
+
+    def _fit_frame(self) -> None:
+        rows = self._generators(self._cone.slots())
+        points, rays = rows[rows[:, -1] > 0, :-1], rows[rows[:, -1] == 0, :-1]
+        frame = Frame.around(points, self._frame.scale)
+        # Along a ray, the first vertices may be close together without the later ones being so.
+        wider = np.maximum(frame.scale, self._frame.scale * rays.any(axis=0))
+        self._frame = Frame(frame.centre, wider, frame.noise)
+        self._rebuild()
+
+    def _replace_vertices(self, rebuild: Any) -> Change:
+        removed = self._retire(np.flatnonzero(self._id_of >= 0))
+        rebuild()
+        return Change(self._register(self._cone.slots()), removed)
+
+    def _retire(self, slots: Indices) -> Indices:
+        ids = self._id_of[slots]
+        ids = ids[ids >= 0]
+        self._id_of[slots] = self._slot_of[ids] = -1
+        return ids
+
+    def _register(self, slots: Indices) -> Indices:
+        self._id_of = _at_least(self._id_of, int(slots.max(initial=0)) + 1)
+        slots = slots[self._cone.lie_on_first(slots) == 0]
+        ids = np.arange(self._next_id, self._next_id + len(slots))
+        self._next_id += len(slots)
+        self._slot_of = _at_least(self._slot_of, self._next_id)
+        self._slot_of[ids], self._id_of[slots] = slots, ids
+        return ids
+
+
+def _at_least(table: Any, size: int) -> Any:
+    if size <= len(table):
+        return table
+    return np.concatenate([table, np.full(size, -1, dtype=table.dtype)])

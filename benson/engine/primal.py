@@ -1,0 +1,177 @@
+"""The primal algorithm: test the vertices of an outer approximation by translating them."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from benson.arrays import Floats, Indices
+from benson.engine.approximation import Answer, Approximation
+from benson.engine.conversion import describe_points
+from benson.engine.dual import with_preimages
+from benson.engine.extraction import (
+    describe_intersection,
+    framed_generators,
+    has_twins,
+    unframe_inequalities,
+    unframe_points,
+    without_dust,
+)
+from benson.engine.frame import Frame, homogeneous, unit_rows
+from benson.engine.rows import CompactRows
+from benson.engine.setup import Probes, StandardForm
+from benson.engine.task import Inner
+from benson.errors import NumericalError
+from benson.lp.translated import Translations
+from benson.lp.warm import Effort, Stop
+from benson.lp.weighted import WeightedSums
+
+_AT_INFINITY = 1e-12
+
+
+def search_direction(form: StandardForm) -> Floats:
+    """The duality vector at unit length, unless the frame puts it near the cone's boundary."""
+    assert form.task.direction is not None
+    direction = unit_rows(form.task.direction[None] / form.frame.scale)[0]
+    if (form.dual_rays @ direction).min() > 1e-3:
+        return direction
+    return unit_rows(form.rays.sum(axis=0, keepdims=True))[0]
+
+
+class VertexOracle:
+    """Finds an inequality of the image that a point or ray violates."""
+
+    def __init__(self, form: StandardForm, sums: WeightedSums | None = None) -> None:
+        self._form, self._sums = form, form.weighted_sums(sums)
+        self._centre, self._dual_rays = form.centre, form.dual_rays
+        self._data = self._sums.objectives, form.rays, search_direction(form)
+        self._points = Translations(form.scaled.region, *self._data)
+
+    @cached_property
+    def _rays(self) -> Translations:
+        return Translations(self._form.scaled.region.recession_cone(), *self._data)
+
+    def test(self, generators: Floats, allowances: Floats, stop: Stop) -> Answer:
+        gaps, points, preimages, cut = [], [], [], None
+        for generator, allowance in zip(generators, allowances.tolist(), strict=True):
+            is_point = generator[-1] > _AT_INFINITY
+            gap, point, x = (self._test_point if is_point else self._test_ray)(generator, stop)
+            gaps.append(gap)
+            points.append(point)
+            preimages.append(x)
+            if gap > allowance:
+                cut = self._points.supporting_inequality() if is_point else self._support(stop)
+                cut[-1] += cut[:-1] @ self._centre * is_point
+                break
+            if stop is not None and stop():
+                break
+        return Answer(np.array(gaps), cut, points, preimages)
+
+    def take_effort(self) -> Effort:
+        effort = self._sums.take_effort()
+        effort.add(self._points.take_effort())
+        if "_rays" in vars(self):
+            effort.add(self._rays.take_effort())
+        return effort
+
+    def _test_point(self, generator: Floats, stop: Stop) -> tuple[float, Floats, Floats]:
+        weight = generator[-1]
+        z, x = self._points.translate(generator[:-1] / weight + self._centre, stop)
+        return z * weight, np.append(self._sums.objectives @ x - self._centre, 1.0), x
+
+    def _test_ray(self, generator: Floats, stop: Stop) -> tuple[float, Floats, Floats]:
+        ray, objectives = generator[:-1], self._sums.objectives
+        z, x = 0.0, np.zeros(objectives.shape[1])
+        if (self._dual_rays @ ray).min() < -_AT_INFINITY:
+            z, x = self._rays.translate(ray, stop)
+        image = objectives @ x
+        return z, np.append(image * (abs(image).max() > 1e-9), 0.0), x
+
+    def _support(self, stop: Stop) -> Floats:
+        """The recession cone's last supporting inequality, moved to touch the image."""
+        normal = self._rays.supporting_inequality()[:-1]
+        point, _ = self._sums.extreme(normal, stop)
+        if point[-1] == 0:
+            raise NumericalError("it is unclear whether a direction belongs to the recession cone")
+        return np.append(normal, -normal @ point[:-1])
+
+
+class PrimalApproximation(Approximation):
+    """The cone over the inequalities found so far.
+
+    Its generators are the outer approximation's vertices and rays. Each one that was tested is
+    labelled with the row of `points` that its LP found.
+    """
+
+    new_oracle = VertexOracle  # type: ignore[assignment]
+
+    def seeds(self, probes: Probes) -> list[Answer]:
+        rays = list(homogeneous(self.form.rays, 0.0))
+        origins = [np.zeros(self.form.task.matrix.shape[1])] * len(rays)
+        found = [*rays, *probes.witnesses], [*origins, *probes.preimages]
+        self.keep_points(Answer(np.empty(0), None, *found))
+        cuts = [np.eye(self.size)[-1], *probes.inequalities]
+        return [Answer(np.empty(0), cut, [], []) for cut in cuts]
+
+    def as_probes(self) -> Probes:
+        return Probes(self.points.array, self.preimages.compact().toarray(), self.cuts.array[1:])
+
+    def note(self, slots: Indices | None, generators: Floats, answer: Answer) -> None:
+        if slots is not None:
+            self.cone.record(slots, answer.gaps, len(self.points))
+        self.keep_points(answer)
+
+    def error_weights(self) -> Floats:
+        form = self.form
+        assert form.task.direction is not None
+        # A step along the search direction is covered by this many along the duality vector.
+        along = form.dual_rays @ (form.task.direction / form.frame.scale)
+        steps = (form.dual_rays @ search_direction(form) / along).max()
+        return np.eye(self.size)[-1] / steps
+
+    def inner(self, exact: bool) -> Callable[[], Inner]:
+        preimages = self.preimages.compact().scaled(self.form.scaled.column_scale)
+        if exact and (described := self._describe_outer(preimages)):
+            return lambda: described
+        return partial(_hull, self.points.array, preimages, self.form.shifted_frame)
+
+    def outer(self) -> Floats:
+        return self.cuts.array[1:]
+
+    def _describe_outer(self, preimages: CompactRows) -> Inner | None:
+        """The outer approximation with its LPs' points for vertices, if they are the same."""
+        cone, frame = self.cone, self.form.shifted_frame
+        generators, labels = framed_generators(cone, cone.slots()), cone.labels()
+        is_ray = generators[:, -1] == 0
+        if is_ray.all() or not len(self.outer()):
+            return None
+        lines = cone.lines()
+
+        def across_lines(rows: Floats) -> Floats:
+            return unit_rows(rows - rows @ lines.T @ lines)
+
+        # A ray is either the image of one of the region's, or one of the cone's own, stored first.
+        for row in np.flatnonzero(is_ray).tolist():
+            candidates = [*range(len(self.form.rays)), labels[row]]
+            likeness = across_lines(self.points.array[candidates]) @ generators[row]
+            labels[row] = candidates[int(np.argmax(likeness > likeness.max() - 1e-12))]
+        found = self.points.array[labels]
+        apart = abs(across_lines(found) - unit_rows(generators)).max()
+        if apart > 100 * self.tolerances.cut or has_twins(
+            across_lines(found), self.tolerances.reach
+        ):
+            return None
+        points = unframe_points(without_dust(found), frame)
+        inequalities = unframe_inequalities(without_dust(unit_rows(self.cuts.array)), frame)
+        described = describe_intersection(cone, inequalities, frame, points)
+        return with_preimages(described, points, preimages.take(labels))
+
+
+def _hull(framed: Floats, preimages: CompactRows, frame: Frame) -> Inner:
+    rows = unframe_points(without_dust(framed), frame)
+    points, rays = np.flatnonzero(rows[:, -1] > 0), np.flatnonzero(rows[:, -1] == 0)
+    # These points carry the rounding of the vertices that they were found from.
+    noisy = Frame(frame.centre, frame.scale, max(frame.noise, 1e-12))
+    none = rows[:0, :-1]
+    hull, vertex_rows, ray_rows = describe_points(rows[points, :-1], rows[rays, :-1], none, noisy)
+    return with_preimages((hull, points[vertex_rows], rays[ray_rows]), rows, preimages)

@@ -1,0 +1,102 @@
+"""From a task to the one standard form that the loop sees: scaled, centred and feasible."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from benson.arrays import Floats
+from benson.engine.conversion import fit_to_rays
+from benson.engine.frame import Frame, homogeneous, unit_rows
+from benson.engine.task import Task
+from benson.lp.scaling import ScaledRegion, scale_region
+from benson.lp.warm import Stop
+from benson.lp.weighted import WeightedSums
+
+
+@dataclass(frozen=True, eq=False)
+class StandardForm:
+    """A task in framed coordinates: ``objectives @ x - centre + cone(rays)`` over `scaled`."""
+
+    task: Task
+    scaled: ScaledRegion
+    frame: Frame
+
+    @property
+    def objectives(self) -> Floats:
+        return self.task.matrix * self.scaled.column_scale / self.frame.scale[:, None]
+
+    @property
+    def centre(self) -> Floats:
+        return self.frame.centre / self.frame.scale
+
+    @property
+    def rays(self) -> Floats:
+        return unit_rows(self.task.rays / self.frame.scale)
+
+    @property
+    def dual_rays(self) -> Floats:
+        return unit_rows(self.task.dual_rays * self.frame.scale)
+
+    @property
+    def shifted_frame(self) -> Frame:
+        """The frame that leads back to the task's coordinates, offset included."""
+        return Frame(self.frame.centre + self.task.offset, self.frame.scale, self.frame.noise)
+
+    def weighted_sums(self, reused: WeightedSums | None = None) -> WeightedSums:
+        """The weighted-sum oracle in this frame; `reused` keeps its basis."""
+        sums = reused or WeightedSums(self.scaled.region, self.objectives, self.scaled.integrality)
+        if reused:
+            sums.set_objectives(self.objectives)
+        sums.centre = self.centre
+        # Irrational weights leave no tie between vertices.
+        weights = self.dual_rays if len(self.task.rays) else np.eye(len(self.centre))
+        sums.tie_break = (1 + np.sqrt(np.arange(2.0, len(weights) + 2)) * np.e % 1) @ weights
+        return sums
+
+
+@dataclass(frozen=True, eq=False)
+class Probes:
+    """What the first LPs found, framed: points and rays, their preimages, and valid inequalities."""
+
+    witnesses: Floats
+    preimages: Floats
+    inequalities: Floats
+
+
+def scaled_form(task: Task) -> StandardForm:
+    """The form in a first frame, from the sizes of the coefficients alone."""
+    scaled = scale_region(task.region, task.matrix, task.integrality)
+    scale = fit_to_rays(scaled.output_scale, task.rays)
+    return StandardForm(task, scaled, Frame(np.zeros(len(scale)), scale))
+
+
+def probe(form: StandardForm, sums: WeightedSums, stop: Stop) -> tuple[StandardForm, Probes]:
+    """Find the image's extent, by an LP for each side of its cone or box, and fit a frame to it."""
+    task, first = form.task, form.frame
+    axes = np.eye(len(first.scale))
+    weights = form.dual_rays if len(task.rays) else np.vstack([axes, -axes])
+    found = [sums.extreme(w, stop) for w in [np.zeros(len(axes)), *weights]]
+    # The first LP is sure to give a point, but it is no guide to the extent if others do.
+    witnesses, preimages = (np.array(rows) for rows in zip(*found, strict=True))
+    bounded = witnesses[1:, -1] > 0
+    guides = np.flatnonzero(bounded) + 1 if bounded.any() else np.zeros(1, dtype=int)
+    magnitude = (abs(preimages[guides]) @ abs(sums.objectives).T).max(axis=0)
+    # Where a coordinate is constant, rounding in the LPs must not pass for extent.
+    magnitude = np.maximum(magnitude, 1e-2 * (np.ptp(witnesses[guides, :-1], axis=0) < 1e-13))
+    fitted = Frame.around(witnesses[guides, :-1], np.ones(len(axes)), magnitude)
+    rays = np.vstack([task.rays, without_noise(witnesses[1:][~bounded, :-1]) * first.scale])
+    scale = fit_to_rays(fitted.scale * first.scale, rays)
+    frame = Frame(fitted.centre * first.scale, scale, fitted.noise)
+    values = np.einsum("ij,ij->i", weights, witnesses[1:, :-1])
+    inequalities = first.invert_inequalities(homogeneous(weights, -values)[bounded])
+    probes = Probes(
+        frame.apply_to_points(first.invert_points(witnesses)),
+        preimages,
+        frame.apply_to_inequalities(inequalities),
+    )
+    return StandardForm(task, form.scaled, frame), probes
+
+
+def without_noise(rays: Floats) -> Floats:
+    rays = unit_rows(rays)
+    return np.where(abs(rays) < 1e-12, 0.0, rays)

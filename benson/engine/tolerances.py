@@ -1,0 +1,42 @@
+"""What counts as zero, relative to a polyhedron's size in its frame."""
+
+from dataclasses import dataclass
+
+from benson import _kernel
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """Three distances, far enough apart that rounding does not carry a value across.
+
+    Attributes
+    ----------
+    on
+        A well-conditioned generator this near a hyperplane lies on it.
+    reach
+        The same for an ill-conditioned one.
+    cut
+        A generator that an LP finds this near the image is final.
+    """
+
+    on: float
+    reach: float
+    cut: float
+
+    def new_cone(self, dimension: int) -> _kernel.Cone:
+        return _kernel.Cone(dimension, self.on, self.reach)
+
+
+def ladder(noise: float) -> list[Tolerances]:
+    """The tolerances to try in turn on data with this rounding error.
+
+    Incidences come out inconsistent only where many distances sit right at a tolerance, so one
+    that is far from it, either way, usually succeeds.
+    """
+    base = min(max(1e-13, 4 * noise), 1e-5)
+    return [_around(min(base * factor, 1e-4)) for factor in (1, 100, 0.02, 3000)]
+
+
+def _around(on: float) -> Tolerances:
+    reach = min(1000 * on, max(1e-10, 4 * on))
+    return Tolerances(on, reach, max(1e-9, 4 * reach))

@@ -1,0 +1,134 @@
+"""Presolve and scaling, done once for all the LPs over a region."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from benson.arrays import Floats, Indices, Mask
+from benson.lp.region import Region
+
+# As in HiGHS and the MPS tradition, a bound this large is no bound.
+_INFINITE = 1e20
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledRegion:
+    """A region whose points, times `column_scale`, are the original's.
+
+    Every factor is a power of two, so scaling loses nothing. `output_scale` is the natural size
+    of each objective.
+    """
+
+    region: Region
+    row_scale: Floats
+    column_scale: Floats
+    output_scale: Floats
+    integrality: Mask | None
+
+
+def scale_region(region: Region, objectives: Floats, integrality: Mask | None) -> ScaledRegion:
+    """Drop the rows that are bounds or nothing, and bring entries and bounds near 1."""
+    return equilibrate(_without_simple_rows(region), objectives, integrality)
+
+
+def equilibrate(
+    region: Region, objectives: Floats, integrality: Mask | None = None
+) -> ScaledRegion:
+    """Bring entries and bounds near 1, keeping every row."""
+    matrix = region.matrix
+    m, n = matrix.shape
+    outputs, inputs = np.nonzero(objectives)
+    own_rows = np.repeat(np.arange(m), np.diff(matrix.indptr))
+    row_log, column_log = balance(
+        np.concatenate([own_rows, m + outputs]),
+        np.concatenate([matrix.indices, inputs]),
+        np.concatenate([matrix.data, objectives[outputs, inputs]]),
+        (m + len(objectives), n),
+    )
+    # Entries fix the factors only up to a common one, which the bounds decide.
+    bounds = np.concatenate([region.row_lower, region.row_upper, region.lower, region.upper])
+    logs = np.concatenate([row_log[:m], row_log[:m], -column_log, -column_log])
+    informative = (abs(bounds) < _INFINITE) & (bounds != 0)
+    if informative.any():
+        sizes = np.sort(np.log2(abs(bounds[informative])) + logs[informative])
+        # Below the median, since huge bounds often stand for none.
+        typical = np.rint(sizes[len(sizes) // 3])
+        row_log, column_log = row_log - typical, column_log + typical
+    if integrality is not None:
+        column_log = np.zeros(n)
+        largest = np.full(m, 1e-300)
+        np.maximum.at(largest, own_rows, abs(matrix.data))
+        row_log[:m] = np.where(largest > 1e-300, -np.rint(np.log2(largest)), 0)
+    rows, columns = np.exp2(row_log[:m]), np.exp2(column_log)
+    entries = matrix.data * rows[own_rows] * columns[matrix.indices]
+    scaled = Region(
+        sparse.csr_array((entries, matrix.indices, matrix.indptr), shape=(m, n)),
+        *(_infinite_if_huge(bound) * rows for bound in (region.row_lower, region.row_upper)),
+        *(_infinite_if_huge(bound) / columns for bound in (region.lower, region.upper)),
+    )
+    return ScaledRegion(scaled, rows, columns, np.exp2(-row_log[m:]), integrality)
+
+
+def balance(
+    rows: Indices, columns: Indices, entries: Floats, shape: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    """Whole exponents of 2, for rows and columns, that bring these entries near 1.
+
+    Curtis and Reid's least-squares scaling, by alternating means. Entries that then look like
+    rounding dust are left out, as they would pull the others far from 1.
+    """
+    sizes = np.log2(abs(entries))
+    row_log, column_log = np.zeros(shape[0]), np.zeros(shape[1])
+    in_row = np.maximum(np.bincount(rows, minlength=shape[0]), 1)
+    in_column = np.maximum(np.bincount(columns, minlength=shape[1]), 1)
+    for _ in range(20):
+        row_log = -np.bincount(rows, sizes + column_log[columns], shape[0]) / in_row
+        previous = column_log
+        column_log = -np.bincount(columns, sizes + row_log[rows], shape[1]) / in_column
+        if abs(column_log - previous).max(initial=0) < 0.5:
+            break
+    if len(sizes) and np.ptp(sizes) > 46:
+        largest = np.full(shape[0], -np.inf)
+        np.maximum.at(largest, rows, sizes)
+        kept = sizes > largest[rows] - 46
+        if not kept.all():
+            return balance(rows[kept], columns[kept], entries[kept], shape)
+    return np.rint(row_log), np.rint(column_log)
+
+
+def balance_columns(matrix: Floats) -> Floats:
+    """Powers of two for the columns of a dense matrix, as `balance` finds them."""
+    rows, columns = np.nonzero(matrix)
+    return np.exp2(balance(rows, columns, matrix[rows, columns], matrix.shape)[1])
+
+
+def _infinite_if_huge(bounds: Floats) -> Floats:
+    return np.where(abs(bounds) >= _INFINITE, np.copysign(np.inf, bounds), bounds)
+
+
+def _without_simple_rows(region: Region) -> Region:
+    matrix = region.matrix
+    if not matrix.data.all():
+        matrix = matrix.copy()
+        matrix.eliminate_zeros()
+    row_lower, row_upper, lower, upper = (
+        _infinite_if_huge(bound)
+        for bound in (region.row_lower, region.row_upper, region.lower, region.upper)
+    )
+    lengths = np.diff(matrix.indptr)
+    single = np.flatnonzero(lengths == 1)
+    entry, column = matrix.data[matrix.indptr[single]], matrix.indices[matrix.indptr[single]]
+    ends = np.array([row_lower[single], row_upper[single]]) / entry
+    low, high = np.where(entry > 0, ends, ends[::-1])
+    np.maximum.at(lower, column, low)
+    np.minimum.at(upper, column, high)
+    # Bounds that cross by rounding alone fix their variable.
+    touching = (lower > upper) & np.isclose(lower, upper, rtol=1e-12, atol=0)
+    lower[touching] = upper[touching]
+    free = (row_lower == -np.inf) & (row_upper == np.inf)
+    satisfied = (lengths == 0) & (row_lower <= 0) & (row_upper >= 0)
+    kept = np.flatnonzero((lengths != 1) & ~free & ~satisfied)
+    if len(kept) < len(lengths):
+        matrix = matrix[kept]
+    return Region(matrix, row_lower[kept], row_upper[kept], lower, upper)

@@ -1,0 +1,94 @@
+"""One region held twice: in the kernel for speed, and in HiGHS for first bases and doubts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from benson import _kernel
+from benson.arrays import Floats, Mask
+from benson.errors import NumericalError
+from benson.lp.highs import LinearProgram, LpResult
+from benson.lp.region import Region
+from benson.status import Status
+
+Stop = Callable[[], bool] | None
+
+_MOST_TABLEAU_CELLS = 3_000_000
+
+
+@dataclass
+class Effort:
+    """Counts of the work spent on scalar problems."""
+
+    lps: int = 0
+    highs_lps: int = 0
+    pivots: int = 0
+
+    def add(self, other: "Effort") -> None:
+        self.lps += other.lps
+        self.highs_lps += other.highs_lps
+        self.pivots += other.pivots
+
+
+class WarmModel:
+    """The base of the LP oracles. `simplex` is None where the kernel would be the slower."""
+
+    def __init__(self, region: Region, objectives: Floats, integrality: Mask | None = None) -> None:
+        self.region, self.integrality = region, integrality
+        self.effort = Effort()
+        self.simplex: _kernel.Simplex | None = None
+        self.set_objectives(objectives)
+
+    @cached_property
+    def highs(self) -> LinearProgram:
+        return LinearProgram(self.region, integrality=self.integrality, tolerance=1e-9)
+
+    def set_objectives(self, objectives: Floats) -> None:
+        """Change the objectives, keeping the basis."""
+        self.objectives = objectives
+        region, previous = self.region, self.simplex
+        m, n = region.matrix.shape
+        if self.integrality is not None or m * n > _MOST_TABLEAU_CELLS or n == 0:
+            return
+        matrix = region.matrix.tocsc()
+        self.simplex = _kernel.Simplex(
+            matrix.indptr,
+            matrix.indices,
+            matrix.data,
+            objectives,
+            np.concatenate([region.lower, region.row_lower]),
+            np.concatenate([region.upper, region.row_upper]),
+        )
+        if previous is not None:
+            self.effort.pivots += previous.take_pivots()
+            self.simplex.load(previous.basic(), previous.values())
+
+    def take_effort(self) -> Effort:
+        """The work since the last call."""
+        effort, self.effort = self.effort, Effort()
+        if self.simplex is not None:
+            effort.pivots += self.simplex.take_pivots()
+        return effort
+
+    def ask_highs(self, cost: Floats | None, stop: Stop) -> LpResult:
+        """Solve by HiGHS, to a status that is optimal, infeasible or unbounded."""
+        self.effort.highs_lps += 1
+        return settled(self.highs.minimize(cost, stop=stop))
+
+    def adopt_basis(self, result: LpResult, stop: Stop) -> bool:
+        """Hand the kernel the optimal basis that HiGHS just found, if it will take it."""
+        if self.simplex is None or result.status is not Status.OPTIMAL:
+            return False
+        values = np.concatenate([result.x, self.region.matrix @ result.x])
+        return self.simplex.load(self.highs.basic_variables(), values, stop)
+
+
+def settled(result: LpResult) -> LpResult:
+    """`result`, unless HiGHS was stopped or failed."""
+    if result.status is Status.TIME_LIMIT:
+        raise _kernel.Stopped
+    if result.status is Status.NUMERICAL_TROUBLE:
+        raise NumericalError("HiGHS could not solve one of the scalar linear programs")
+    return result

@@ -1,0 +1,172 @@
+"""The result of solving a vector linear program."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from benson.arrays import Floats, Indices, Sparse, frozen
+from benson.engine.adjacency import facet_edges, generator_edges
+from benson.engine.task import Outcome, Statistics
+from benson.files import PathLike
+from benson.polyhedra import Polyhedron
+from benson.status import Status
+from benson.vlp import choosing, duality
+from benson.vlp.problem import Problem
+
+if TYPE_CHECKING:
+    from benson.vlp.verify import Report
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """What `benson.solve` and `benson.load_solution` return.
+
+    Whatever the status, ``image ⊆ true image ⊆ outer``, and `outer` lies in `image` once moved by
+    ``error * duality_vector`` (for "max", by minus that).
+
+    Attributes
+    ----------
+    problem : Problem
+    status : Status
+    message : str
+        The status in words, and for numerical trouble its place.
+
+    Examples
+    --------
+    >>> import benson
+    >>> solution = benson.solve(benson.Problem([[1, 0], [0, 1]], [[-1, -1]], [-1]))
+    >>> solution
+    <Solution: optimal, 2 vertices, 2 rays, 3 facets>
+    >>> bool(solution.verify())
+    True
+    """
+
+    problem: Problem
+    status: Status
+    message: str
+    _outcome: Outcome = field(repr=False)
+
+    @cached_property
+    def image(self) -> Polyhedron:
+        """The upper image (the lower one for "max"), or an inner approximation of it."""
+        return Polyhedron._from_description(self._outcome.inner)
+
+    @cached_property
+    def outer(self) -> Polyhedron:
+        """A polyhedron that contains the true image: `image` itself, once that is complete."""
+        if self._outcome.outer_rows is None:
+            return self.image
+        return Polyhedron.from_inequalities(self._outcome.outer_A, self._outcome.outer_b)
+
+    @property
+    def error(self) -> float:
+        """The proved distance between `outer` and `image`, along the duality vector."""
+        return self._outcome.error
+
+    @property
+    def stats(self) -> Statistics:
+        """The time and work that the solve took."""
+        return self._outcome.statistics
+
+    @cached_property
+    def x(self) -> Floats:
+        """Row i is feasible and maps to ``image.vertices[i]``."""
+        return frozen(self._outcome.x.toarray())
+
+    @cached_property
+    def ray_x(self) -> Floats:
+        """Row i is a feasible direction that maps to ``image.rays[i]``, or 0 for a ray of the cone."""
+        return frozen(self._outcome.ray_x.toarray())
+
+    @property
+    def incidence(self) -> Sparse:
+        """Which vertices, then rays (columns) lie on which facets (rows) of `image`."""
+        return self.image.incidence
+
+    @cached_property
+    def adjacency(self) -> Indices:
+        """The pairs of vertices and rays that span an edge, numbered as in `incidence`."""
+        return frozen(generator_edges(self._outcome.inner))
+
+    @cached_property
+    def facet_adjacency(self) -> Indices:
+        """The pairs of facets that meet in a ridge."""
+        return frozen(facet_edges(self._outcome.inner))
+
+    @cached_property
+    def dual_image(self) -> Polyhedron:
+        """The image of the geometric dual problem, in Bensolve's convention.
+
+        Scale the duality vector c to end in 1 or -1, and the normal w of facet i of `outer` to
+        ``w @ c == 1``. Then vertex i is ``c[-1] * w[:-1]`` followed by the optimum of ``w @ y``.
+        """
+        return Polyhedron._from_description(
+            duality.dual_image(self.problem, self.outer._description)
+        )
+
+    @cached_property
+    def dual_solution(self) -> duality.DualSolution:
+        """Optimal multipliers for each vertex of `dual_image`. They take an LP each, on first use."""
+        return duality.dual_solution(self.problem, self.outer._description)
+
+    @property
+    def ideal_point(self) -> Floats:
+        """Each objective's best value on its own."""
+        return choosing.ideal_point(self)
+
+    @property
+    def nadir_point(self) -> Floats:
+        """Each objective's worst value on the front."""
+        return choosing.nadir_point(self)
+
+    def best(self, weights: ArrayLike) -> choosing.Choice:
+        """The vertex that is best for a weighted sum of the objectives, with its preimage."""
+        return choosing.best(self, weights)
+
+    def weights_for(self, index: int) -> Polyhedron:
+        """The weights for which ``image.vertices[index]`` is best."""
+        return choosing.weights_for(self, index)
+
+    def verify(self, *, tolerance: float = 1e-6) -> "Report":
+        """Check this answer against the problem's data, with fresh LPs and a fresh convex hull.
+
+        `tolerance` is relative to the sizes of the image and of each constraint's terms.
+        """
+        from benson.vlp.verify import verify
+
+        return verify(self, tolerance)
+
+    def plot(self, *args: Any, **options: Any) -> Any:
+        """Draw the front; see `benson.plot.plot_solution`."""
+        from benson.plot import plot_solution
+
+        return plot_solution(self, *args, **options)
+
+    def write(self, path: PathLike) -> None:
+        """Write the result for other programs: ``.json``, ``.csv``, Bensolve's ``.sol`` and more."""
+        from benson.formats import write_solution
+
+        write_solution(self, path)
+
+    def save(self, path: PathLike) -> None:
+        """Store all of it, the problem too, for `benson.load_solution`."""
+        from benson.vlp.storage import save_solution
+
+        save_solution(self, path)
+
+    def __repr__(self) -> str:
+        image = self._outcome.inner
+        if not len(image.vertices):
+            return f"<Solution: {self.status}>"
+        counts = {
+            "vertices": image.vertices,
+            "rays": image.rays,
+            "lines": image.lines,
+            "facets": image.b,
+        }
+        parts = [f"{len(rows)} {name}" for name, rows in counts.items() if len(rows)]
+        if self.error:
+            parts.append(f"error {self.error:.3g}")
+        return f"<Solution: {self.status}, {', '.join(parts)}>"

@@ -1,0 +1,87 @@
+"""Saving and loading whole solutions. docs/long-runs.md describes the format."""
+
+import dataclasses
+from typing import Any
+
+from benson.archive import read_archive, write_archive
+from benson.engine.description import Description
+from benson.engine.rows import CompactRows
+from benson.engine.task import Outcome, Statistics
+from benson.files import PathLike
+from benson.lp.region import Region
+from benson.status import Status
+from benson.vlp.problem import Problem
+from benson.vlp.solution import Solution
+
+_VERSION = 1
+# Spelled out, so that a change to a class cannot change the format unnoticed.
+_PROBLEM = ("objectives", "offset", "integrality", "cone", "dual_cone", "duality_vector")
+_REGION = ("matrix", "row_lower", "row_upper", "lower", "upper")
+_IMAGE = ("vertices", "rays", "lines", "A", "b", "A_eq", "b_eq", "incidence")
+_ROWS = ("bases", "base_of", "changes")
+
+
+def save_solution(solution: Solution, path: PathLike) -> None:
+    problem, outcome = solution.problem, solution._outcome
+    header = {
+        "status": solution.status,
+        "message": solution.message,
+        "error": repr(solution.error),
+        "stats": dataclasses.asdict(solution.stats),
+        "sense": problem.sense,
+        "variable_names": problem._variable_names,
+        "objective_names": problem._objective_names,
+    }
+    arrays = {"outer": outcome.outer_rows}
+    for prefix, source, names in (
+        ("problem", problem, _PROBLEM),
+        ("region", problem.region, _REGION),
+        ("image", outcome.inner, _IMAGE),
+        ("x", outcome.x, _ROWS),
+        ("ray_x", outcome.ray_x, _ROWS),
+    ):
+        arrays |= {f"{prefix}/{name}": getattr(source, name) for name in names}
+    write_archive(path, "solution", _VERSION, header, arrays)
+
+
+def load_solution(path: PathLike) -> Solution:
+    """Read what `Solution.save` wrote, in this or any earlier release.
+
+    Raises
+    ------
+    FormatError
+        If the file is damaged, is something else, or comes from a newer release.
+
+    Examples
+    --------
+    >>> import benson
+    >>> benson.solve(benson.Problem([[1, 0], [0, 1]], [[-1, -1]], [-1])).save("front.npz")
+    >>> benson.load_solution("front.npz")
+    <Solution: optimal, 2 vertices, 2 rays, 3 facets>
+    """
+    with read_archive(path, "solution", _VERSION) as (header, arrays):
+        arrays.setdefault("problem/integrality", None)
+
+        def group(prefix: str, names: tuple[str, ...]) -> dict[str, Any]:
+            return {name: arrays[f"{prefix}/{name}"] for name in names}
+
+        problem = Problem.__new__(Problem)
+        problem.__setstate__(
+            group("problem", _PROBLEM)
+            | {"region": Region(**group("region", _REGION)), "sense": header["sense"]}
+            | {
+                f"_{key}": header[key] and tuple(header[key])
+                for key in ("variable_names", "objective_names")
+            }
+        )
+        x, ray_x = (CompactRows(**group(prefix, _ROWS)) for prefix in ("x", "ray_x"))
+        status, message = Status(header["status"]), header["message"]
+        outcome = Outcome(
+            status,
+            message,
+            float(header["error"]),
+            arrays.get("outer"),
+            (Description(**group("image", _IMAGE)), x, ray_x),
+            Statistics(**header["stats"]),
+        )
+        return Solution(problem, status, message, outcome)

@@ -1,0 +1,255 @@
+"""Checking a solution against the problem's data, with none of the solver's state."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from benson.arrays import Floats, as_amount
+from benson.engine.conversion import describe_points, fit_to_rays
+from benson.engine.frame import Frame, homogeneous, unit_rows
+from benson.errors import NumericalError
+from benson.lp.highs import LinearProgram
+from benson.lp.region import Region
+from benson.lp.scaling import equilibrate
+from benson.status import Status
+
+if TYPE_CHECKING:
+    from benson.vlp.solution import Solution
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `Solution.verify` found. It is true if no check failed.
+
+    Attributes
+    ----------
+    checks
+        The checks that were made.
+    failures
+        For each that failed, its name and the first fault.
+    """
+
+    checks: tuple[str, ...]
+    failures: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return not self.failures
+
+    def __str__(self) -> str:
+        if self.failures:
+            return "not verified: " + "; ".join(self.failures)
+        return "verified: " + ", ".join(self.checks)
+
+
+def verify(solution: "Solution", tolerance: float) -> Report:
+    """Feasible preimages put the hull of the generators inside the true image. Its facets, found
+    afresh, are the reported ones, and LPs put the true image inside those. So all three are equal.
+    """
+    checker = _Checker(solution, as_amount(tolerance, "tolerance"))
+    checks = {"status right": checker.status}
+    if len(checker.image.vertices):
+        checks |= {
+            "preimages feasible": checker.preimages,
+            "rays and lines feasible": checker.directions,
+            "descriptions consistent and complete": checker.descriptions,
+            "facets supporting": checker.facets,
+        }
+    if solution._outcome.outer_rows is not None:
+        checks["outer approximation valid"] = checker.outer
+    failures = []
+    for name, check in checks.items():
+        try:
+            fault = next(check(), None)
+        except NumericalError as error:
+            fault = str(error)
+        if fault is not None:
+            failures.append(f"{name}: {fault}")
+    return Report(tuple(checks), tuple(failures))
+
+
+class _Checker:
+    """Each check yields its faults."""
+
+    def __init__(self, solution: "Solution", tolerance: float) -> None:
+        self.solution, self.tolerance = solution, tolerance
+        self.problem = problem = solution.problem
+        self.image = image = solution._outcome.inner
+        objectives = problem.objectives.toarray()
+        self.scaled = equilibrate(problem.region, objectives, problem.integrality)
+        self.program = LinearProgram(self.scaled.region, integrality=problem.integrality)
+        sign = 1.0 if problem.sense == "min" else -1.0
+        self.cone, self.direction = sign * problem.cone, sign * problem.duality_vector
+        points = image.vertices if len(image.vertices) else problem.offset[None]
+        natural = self.scaled.output_scale
+        fitted = Frame.around(points, natural, np.maximum(abs(points).max(axis=0), natural))
+        scale = fit_to_rays(fitted.scale, np.vstack([image.rays, image.lines, self.cone]))
+        self.frame = Frame(fitted.centre, scale, fitted.noise)
+        # How far off each coordinate may be.
+        self.slack = tolerance * scale + 1e-12 * np.maximum(abs(fitted.centre), natural)
+        self.objectives = objectives * self.scaled.column_scale
+
+    def status(self) -> Iterator[str]:
+        claimed = self.solution.status
+        if claimed is Status.INFEASIBLE:
+            found = self.program.minimize().status
+            if found is not Status.INFEASIBLE:
+                yield f"HiGHS's search for a feasible point ends as {found}"
+        elif not len(self.image.vertices) and self.solution.error < math.inf:
+            yield "the image has no vertex"
+        elif claimed in (Status.OPTIMAL, Status.APPROXIMATE, Status.UNBOUNDED):
+            lines = self.image.lines / self.frame.scale
+            rays = unit_rows(self.cone / self.frame.scale)
+            across = abs(rays - rays @ np.linalg.pinv(lines) @ lines).max(axis=1)
+            if (across.min() < 1e-9) != (claimed is Status.UNBOUNDED):
+                yield f"the image's lines contradict the status {claimed}"
+            if claimed is Status.OPTIMAL and self.solution.error != 0:
+                yield "an optimal solution has an error"
+
+    def preimages(self) -> Iterator[str]:
+        stored, vertices = self.solution._outcome.x, self.image.vertices
+        if len(stored) != len(vertices):
+            yield f"there are {len(stored)} preimages for {len(vertices)} vertices"
+        step = max(1, 2_000_000 // sum(self.problem.region.matrix.shape))
+        for start in range(0, len(vertices), step):
+            rows = np.arange(start, min(start + step, len(vertices)))
+            x = stored.take(rows).toarray()
+            for row in rows[self._outside(self.scaled.region, x / self.scaled.column_scale)]:
+                yield f"the preimage of vertex {row} breaks a constraint"
+            if self.problem.integrality is not None:
+                whole = x[:, self.problem.integrality]
+                for row in rows[(abs(whole - np.rint(whole)) > self.tolerance).any(axis=1)]:
+                    yield f"the preimage of vertex {row} is not integer"
+            mapped = (self.problem.objectives @ x.T).T + self.problem.offset
+            for row in rows[(abs(mapped - vertices[rows]) > 0.01 * self.slack).any(axis=1)]:
+                yield f"vertex {row} is not the image of its preimage"
+
+    def directions(self) -> Iterator[str]:
+        image, scale = self.image, self.frame.scale
+        recession = self.scaled.region.recession_cone()
+        x = self.solution.ray_x / self.scaled.column_scale
+        if len(x) != len(image.rays):
+            yield f"there are {len(x)} preimages for {len(image.rays)} rays"
+        sizes = np.maximum(abs(x).max(axis=1, keepdims=True), 1e-300)
+        for row in np.flatnonzero(self._outside(recession, x / sizes)):
+            yield f"the preimage of ray {row} is no feasible direction"
+        rest = (image.rays - x @ self.objectives.T) / scale
+        rest /= np.linalg.norm(image.rays / scale, axis=1, keepdims=True)
+        sign = 1.0 if self.problem.sense == "min" else -1.0
+        margins = rest @ unit_rows(sign * self.problem.dual_cone * scale).T
+        for row in np.flatnonzero((margins < -self.tolerance).any(axis=1)):
+            yield f"ray {row} is not the image of its preimage"
+        for row, line in enumerate(unit_rows(image.lines / scale)):
+            if not (self._recedes(recession, line) and self._recedes(recession, -line)):
+                yield f"line {row} is not in the recession cone"
+
+    def descriptions(self) -> Iterator[str]:
+        image = self.image
+        rays = np.vstack([image.rays, self.cone])
+        hull, _, _ = describe_points(image.vertices, rays, image.lines, self.frame)
+        for name in ("vertices", "rays", "lines"):
+            reported, needed = len(getattr(image, name)), len(getattr(hull, name))
+            if reported != needed:
+                yield f"{reported} {name} are reported, but their hull has {needed}"
+        if len(image.b) > len(hull.b):
+            yield f"{len(image.b)} facets are reported, but the hull has only {len(hull.b)}"
+        reported, fresh = self._framed(image.A, image.b), self._framed(hull.A, hull.b)
+        for _ in self._not_implied(fresh, reported, 0.01 * self.tolerance):
+            yield "the facets leave room beyond the vertices: one or the other is missing"
+        for row in self._not_implied(reported, fresh, 0.01 * self.tolerance):
+            yield f"facet {row} cuts off a vertex or ray"
+        generators = np.vstack([homogeneous(image.vertices, 1.0), homogeneous(image.rays, 0.0)])
+        if image.incidence.shape != (len(reported), len(generators)):
+            yield f"the incidence matrix has shape {image.incidence.shape}"
+        generators = unit_rows(self.frame.apply_to_points(generators))
+        facets, members = image.incidence.nonzero()
+        apart = abs(np.einsum("ij,ij->i", reported[facets], generators[members]))
+        for pair in np.flatnonzero(apart > self.tolerance):
+            yield f"generator {members[pair]} is not on facet {facets[pair]}"
+
+    def facets(self) -> Iterator[str]:
+        if self.solution.error < math.inf:
+            A, b = self.image.A, self.image.b
+            yield from self._invalid(A, b - self.solution.error * (A @ self.direction), "facet")
+
+    def outer(self) -> Iterator[str]:
+        A, b = self.solution._outcome.outer_A, self.solution._outcome.outer_b
+        yield from self._invalid(A, b, "outer inequality")
+        if self.solution.error < math.inf:
+            image = self.image
+            moved = self._framed(
+                image.A, image.b - self.solution.error * (image.A @ self.direction)
+            )
+            for row in self._not_implied(moved, self._framed(A, b), self.tolerance):
+                yield f"it reaches further beyond facet {row} than the error says"
+
+    def _invalid(self, A: Floats, b: Floats, name: str) -> Iterator[str]:
+        normals = unit_rows(A * self.frame.scale)
+        for row in np.flatnonzero(
+            (normals @ unit_rows(self.cone / self.frame.scale).T > 1e-8).any(axis=1)
+        ):
+            yield f"{name} {row} cuts off a ray of the ordering cone"
+        largest = abs(self.objectives).max(axis=1)
+        for row in _neighbourly_order(normals).tolist():
+            size = float(abs(A[row]) @ largest) or 1.0
+            result = self.program.minimize(-A[row] @ self.objectives / size)
+            reach = A[row] @ self.problem.offset - size * result.value
+            if not reach <= b[row] + abs(A[row]) @ self.slack:
+                yield f"the feasible set reaches {reach - b[row]:.3g} beyond {name} {row}"
+
+    def _outside(self, region: Region, x: Floats) -> Floats:
+        activities, terms = (region.matrix @ x.T).T, (abs(region.matrix) @ abs(x.T)).T
+        by_row = np.maximum(region.row_lower - activities, activities - region.row_upper) / (
+            1 + terms
+        )
+        by_column = np.maximum(region.lower - x, x - region.upper) / (1 + abs(x))
+        return ~(np.hstack([by_row, by_column]) <= 0.1 * self.tolerance).all(axis=1)
+
+    def _recedes(self, recession: Region, framed: Floats) -> bool:
+        """Whether a feasible direction's image plus a member of the cone gives this direction."""
+        scale, (m, _), k = self.frame.scale, recession.matrix.shape, len(self.cone)
+        images = np.hstack([self.objectives / scale[:, None], unit_rows(self.cone / scale).T])
+        padded = sparse.hstack([recession.matrix, sparse.csr_array((m, k))])
+        region = Region(
+            sparse.csr_array(sparse.vstack([padded, sparse.csr_array(images)])),
+            np.append(recession.row_lower, framed - 0.1 * self.tolerance),
+            np.append(recession.row_upper, framed + 0.1 * self.tolerance),
+            np.append(recession.lower, np.zeros(k)),
+            np.append(recession.upper, np.full(k, np.inf)),
+        )
+        return LinearProgram(region).minimize().status is Status.OPTIMAL
+
+    def _framed(self, A: Floats, b: Floats) -> Floats:
+        return unit_rows(self.frame.apply_to_inequalities(homogeneous(-A, b)))
+
+    def _not_implied(self, claims: Floats, known: Floats, tolerance: float) -> Iterator[int]:
+        """The framed inequalities among `claims` that fail somewhere on the set of the `known`."""
+        unmatched = np.arange(len(claims))
+        if len(known) and len(claims):
+            distances, _ = KDTree(known).query(claims, distance_upper_bound=0.1 * tolerance)
+            unmatched = unmatched[np.isinf(distances)]
+        if not len(unmatched):
+            return
+        # On the homogeneous cone, cut to a box, so that rays and far vertices count alike.
+        size = claims.shape[1]
+        lower = np.append(np.full(size - 1, -1.0), 0.0)
+        cone = Region(
+            sparse.csr_array(known),
+            np.zeros(len(known)),
+            np.full(len(known), np.inf),
+            lower,
+            np.ones(size),
+        )
+        program = LinearProgram(cone, tolerance=1e-10)
+        for row in unmatched.tolist():
+            if not program.minimize(claims[row]).value >= -tolerance:
+                yield row
+
+
+def _neighbourly_order(normals: Floats) -> Floats:
+    """An order in which each LP starts near its optimum."""
+    return KDTree(normals, leafsize=2).indices if len(normals) else np.empty(0, dtype=int)
