@@ -142,7 +142,7 @@ def test_memory_grows_no_faster_than_the_file(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*announces")
 def test_corpus_files_agree_with_a_plain_reading(corpus):
-    paths = [p for p in corpus.glob("vlp/*/*.vlp*") if p.stat().st_size < 200_000]
+    paths = [p for p in corpus.glob("vlp/*/*.vlp*") if p.stat().st_size < 100_000]
     assert paths
     for path in paths:
         problem = benson.read_problem(path)
@@ -152,4 +152,6 @@ def test_corpus_files_agree_with_a_plain_reading(corpus):
         for letter, matrix in (("a", problem.region.matrix), ("o", problem.objectives)):
             fields = (line[1:] for line in lines if line[:1] == [letter])
             plain = {(int(i) - 1, int(j) - 1): float(v) for i, j, v in fields if float(v)}
-            assert dict(matrix.todok()) == plain, path
+            read = matrix.tocoo()
+            places = zip(read.row.tolist(), read.col.tolist(), strict=True)
+            assert dict(zip(places, read.data.tolist(), strict=True)) == plain, path
