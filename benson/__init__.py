@@ -14,6 +14,7 @@ from benson.formats import read_polyhedron, read_problem
 from benson.polyhedra import Approximation, Polyhedron
 from benson.status import Status
 from benson.vlp.problem import Problem
+from benson.vlp.reduction import project_by_molp
 from benson.vlp.solution import Solution
 from benson.vlp.solve import solve
 from benson.vlp.storage import load_solution
@@ -35,6 +36,7 @@ __all__ = [
     "Solution",
     "Status",
     "load_solution",
+    "project_by_molp",
     "read_polyhedron",
     "read_problem",
     "solve",

@@ -45,9 +45,9 @@ def new_figure(size: tuple[float, float], *, shown: bool) -> Any:
 
 def axes_for(dim: int, ax: Any, *, shown: bool) -> Any:
     if ax is None and dim == 3:
-        return new_figure((6.4, 5.6), shown=shown).add_subplot(
-            projection="3d", computed_zorder=False
-        )
+        figure = new_figure((6.4, 5.4), shown=shown)
+        with require("matplotlib", "plot").rc_context({"grid.color": "#dde1e8"}):
+            return figure.add_subplot(projection="3d", computed_zorder=False)
     if ax is None:
         return new_figure((6.0, 4.5 if dim == 2 else 1.6), shown=shown).add_subplot()
     if not hasattr(ax, "add_collection"):
@@ -92,7 +92,7 @@ def dress(ax: Any, names: Sequence[str]) -> None:
             axis.set_pane_color((0.97, 0.975, 0.985))
             axis.get_major_locator().set_params(nbins=5)
     if len(names) == 3:
-        ax.set_box_aspect((1, 1, 0.85), zoom=0.88)
+        ax.set_box_aspect((1, 1, 0.85), zoom=0.95)
         ax.tick_params(labelsize=8)
         return
     ax.spines[["top", "right"]].set_visible(False)
@@ -117,7 +117,14 @@ def widened(ax: Any, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
 
 def note(ax: Any, text: str) -> None:
     """A remark above the right corner, made once however many sets share the axes."""
-    ax.set_title(text, loc="right", fontsize=8, color=GREY, parse_math=False)
+    ax.set_title(
+        text,
+        loc="right",
+        fontsize=8,
+        color=GREY,
+        parse_math=False,
+        y=0.96 if ax.name == "3d" else None,
+    )
 
 
 def checked_names(labels: Any, default: Sequence[str]) -> list[str]:

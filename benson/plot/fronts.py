@@ -127,7 +127,9 @@ def _image(solution: "Solution", ax: Any, names: Sequence[str], window: Any) -> 
         shapes.dots(ax, points, canvas.BLUE)
         if count == 2 and solution.status not in (Status.OPTIMAL, Status.UNBOUNDED):
             outer = mesh.faces(solution.outer._description, lower, upper)
-            shapes.draw(ax, outer, canvas.ORANGE, alpha=0.06, label="outer approximation")
+            edges = [edge for face in outer for edge in face.edges[~face.cut]]
+            style = {"colors": [canvas.ORANGE], "linewidths": 1.2, "label": "outer approximation"}
+            shapes.segments(ax, np.array(edges), **style)
             ax.legend(loc="best", fontsize=8)
     canvas.note(ax, _remarks(solution, shapes.CUT_NOTE if shapes.is_cut(faces) else ""))
 
@@ -147,7 +149,7 @@ def _curve(
         return
     ax.fill(*points.T, facecolor=canvas.BLUE, alpha=0.12, linewidth=0, label="image")
     shapes.outline(ax, faces, canvas.GREY, 0.8)
-    edges = np.stack([points, np.roll(points, -1, axis=0)], axis=1)
+    edges = faces[0].edges
     # Only an edge at either end of the front can be one of the few other facets.
     A, b = description.A[~efficient], description.b[~efficient]
     gaps = np.abs(edges @ A.T - b).max(axis=1) / (np.abs(A) @ (upper - lower))
@@ -170,9 +172,9 @@ def _surface(
     thin = shapes.thinning(len(faces))
     if rest:
         colors = shapes.shaded(ax, rest, "#8fa3bd")
-        shapes.surface(ax, rest, facecolors=colors, alpha=0.35, linewidths=0, zorder=1)
+        shapes.surface(ax, rest, facecolors=colors, alpha=0.55, linewidths=0, zorder=1)
     if others := rest or [face for face in faces if face.facet == mesh.CUT]:
-        shapes.outline(ax, others, "#9aa6b8", 0.7 * thin)
+        shapes.outline(ax, others, "#8593a8", 0.6 * thin)
     if front:
         heights = np.array([face.points[:, 2].mean() for face in front]) * -np.sign(worse[2] or 1)
         spread = np.ptp(heights)

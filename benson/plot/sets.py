@@ -12,6 +12,8 @@ from benson.files import PathLike
 from benson.plot import canvas, shapes
 from benson.polyhedra import Polyhedron, mesh
 
+_MOST_MARKED = 50
+
 
 def plot_polyhedron(
     polyhedron: Polyhedron,
@@ -42,7 +44,7 @@ def plot_polyhedron(
     color, alpha, label
         The colour, the opacity of the faces, and the name in ``ax.legend()``.
     vertices
-        Whether to mark the vertices.
+        Whether to mark the vertices. Those of a solid are marked only if they are few.
     path
         A file to save the picture in, as by `save_figure`.
 
@@ -99,7 +101,8 @@ def draw_set(
         canvas.note(ax, "the set is empty")
     faces = mesh.faces(description, lower, upper)
     shapes.draw(ax, faces, color, alpha=alpha, label=label)
-    if vertices and len(description.vertices) and not len(description.lines):
+    crowded = description.dimension == 3 and len(description.vertices) > _MOST_MARKED
+    if vertices and not crowded and len(description.vertices) and not len(description.lines):
         shapes.dots(ax, visible(description.vertices, lower, upper), color)
     return shapes.is_cut(faces)
 

@@ -28,8 +28,8 @@ def draw(
         cut = np.array([face.facet == CUT for face in faces])
         colors = shaded(ax, faces, color)
         colors[:, 3] = np.where(cut, 0.15 * alpha, alpha)
-        surface(ax, faces, facecolors=colors, linewidths=0, label=label)
-        outline(ax, faces, color, 0.8 * thinning(len(faces)))
+        surface(ax, faces, facecolors=colors, linewidths=0, label=label, zorder=1)
+        outline(ax, faces, color, 1.1 * thinning(len(faces)), solid=len(faces) > 1)
     else:
         ax.fill(*faces[0].points.T, facecolor=color, alpha=alpha, linewidth=0, label=label)
         outline(ax, faces, color, 1.4)
@@ -44,12 +44,17 @@ def surface(ax: Any, faces: Sequence[Face], **style: Any) -> Any:
     return collection
 
 
-def outline(ax: Any, faces: Sequence[Face], color: Any, width: float) -> None:
-    edges = np.concatenate(
-        [np.stack([face.points, np.roll(face.points, -1, axis=0)], axis=1) for face in faces]
-    )
+def outline(
+    ax: Any, faces: Sequence[Face], color: Any, width: float, *, solid: bool = False
+) -> None:
+    edges = np.concatenate([face.edges for face in faces])
     cut = np.concatenate([face.cut for face in faces])
-    segments(ax, edges[~cut], colors=[color], linewidths=width)
+    if solid and not cut.all():
+        from benson.plot.hidden import SolidEdges
+
+        ax.add_collection(SolidEdges(faces, color, width), autolim=False)
+    else:
+        segments(ax, edges[~cut], colors=[color], linewidths=width)
     # Two faces share each edge in space, and their dashes would fill each other's gaps.
     dashed = edges[cut]
     if ax.name == "3d" and len(dashed):
@@ -82,7 +87,7 @@ def thinning(count: int) -> float:
 def normals(ax: Any, faces: Sequence[Face]) -> Floats:
     """Unit normals of polygons in space, as the axes show them."""
     spans = np.ptp([ax.get_xbound(), ax.get_ybound(), ax.get_zbound()], axis=1)
-    corners = np.array([face.points[np.arange(3) * len(face.points) // 3] for face in faces])
+    corners = np.array([face.triangle for face in faces])
     sides = (corners[:, 1:] - corners[:, :1]) / spans
     across = np.cross(sides[:, 0], sides[:, 1])
     return across / np.maximum(np.linalg.norm(across, axis=1, keepdims=True), 1e-300)
@@ -103,7 +108,7 @@ def _draw_segment(ax: Any, face: Face, color: Any, label: str | None) -> None:
     if len(points) == 1:
         dots(ax, points, color, markersize=7, label=label)
         return
-    ends = points + np.outer(0.12 * face.cut, [1.0]) * (points[::-1] - points)
+    ends = points + 0.15 * face.cut[:, None] * (points[::-1] - points)
     ax.plot(*ends.T, color=color, linewidth=2, label=label)
     segments(ax, np.stack([ends, points], axis=1)[face.cut], colors=[color], linestyles=[_DASHES])
 

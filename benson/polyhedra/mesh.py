@@ -28,6 +28,16 @@ class Face:
     cut: Mask
     """Whether the window made the edge from each point to the next; for a segment, each end."""
 
+    @property
+    def edges(self) -> Floats:
+        """The two ends of each edge."""
+        return np.stack([self.points, np.roll(self.points, -1, axis=0)], axis=1)
+
+    @property
+    def triangle(self) -> Floats:
+        """Three points of a polygon, well apart and in its order."""
+        return self.points[np.arange(3) * len(self.points) // 3]
+
 
 def window(description: Description, reach: float = 0.4) -> tuple[Floats, Floats]:
     """A box around the vertices that reaches further where the set goes on."""
@@ -125,7 +135,7 @@ class _View:
 
     def _face(self, points: Floats, facet: int) -> Face:
         probes = points if len(points) < 3 else (points + np.roll(points, -1, axis=0)) / 2
-        cut = (np.abs(probes - 0.5) > 0.5 + _MARGIN / 2).any(axis=1)
+        cut = np.abs(probes - 0.5).max(axis=1) > 0.5 + _MARGIN / 2
         return Face(self._lower + np.clip(points, 0, 1) * self._width, facet, cut)
 
 
