@@ -1,6 +1,6 @@
 """Polyhedral convex functions, and global minimisation of differences of convex functions."""
 
-from dcpoly import location, mixed_binary, plot, problems
+from dcpoly import ecam, location, mixed_binary, plot, problems
 from dcpoly.functions.calculus import inf_conv, maximum
 from dcpoly.functions.convex import ConvexFunction
 from dcpoly.functions.cvxpy_function import from_cvxpy
@@ -17,6 +17,7 @@ __all__ = [
     "PolyhedralFunction",
     "Result",
     "Underestimator",
+    "ecam",
     "from_cvxpy",
     "gauge",
     "indicator",

@@ -1,0 +1,212 @@
+"""Branch and bound over simplices, thousands at a time.
+
+A tangent of g, less h, is concave and lies below the objective, so its least value at a
+simplex's corners bounds the objective there. A simplex that the bound does not exclude is split
+on the edge where g bends most, at the point where the tangents at the edge's ends meet. That is
+the kink itself once an edge crosses only one, so with polyhedral gauges the bounds become exact.
+
+Corners are homogeneous rows, as in `sums`. One at infinity is a direction, which makes unbounded
+regions simplices too: a direction along which h outgrows g proves the problem unbounded.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from benson import Status
+from benson.toolkit import Floats, Indices, Mask
+from dcpoly.location.objective import ROUNDING, Objective, Outcome
+
+_BATCH = 2048
+# Where attraction and repulsion tie at infinity the search need not end; this many simplices
+# beyond all sites and corners of the region is where it gives up.
+_FAR_CELLS = 500_000
+
+
+class _Cells(NamedTuple):
+    """Simplices, with what is known at their corners."""
+
+    corners: Floats  # cell, corner, homogeneous coordinate
+    tangents: Floats  # of g, shaped like the corners
+    h: Floats  # cell, corner
+    bounds: Floats  # cell
+
+    def take(self, index: Mask | Indices | slice) -> "_Cells":
+        return _Cells(*(field[index] for field in self))
+
+
+def branch_and_bound(
+    objective: Objective, simplices: Floats, eps: float, deadline: float
+) -> Outcome:
+    """Minimise over a union of simplices, until no point can be better by more than `eps`."""
+    return _Search(objective, simplices, eps).run(deadline)
+
+
+class _Search:
+    def __init__(self, objective: Objective, simplices: Floats, eps: float) -> None:
+        self.objective, self.eps = objective, eps
+        finite = simplices[simplices[:, :, -1] > 0][:, :-1]
+        self.radius = max(objective.spread, float(np.abs(finite).max()))
+        self.unbounded_region = bool((simplices[:, :, -1] == 0).any())
+        self.x, self.best = finite[0], np.inf
+        self.closed_bound = np.inf
+        self.falls_for_ever = False
+        self.rounds = self.evaluations = self.far_cells = 0
+        self.edges = np.triu_indices(simplices.shape[1], 1)
+        self.simplices = simplices
+        # Fewer cells a round with many sites, so that the clock is read every second or so.
+        sites = len(objective.g.points) + len(objective.h.points)
+        self.batch = min(max(50_000_000 // (sites + 1), 64), _BATCH)
+
+    def run(self, deadline: float) -> Outcome:
+        # Roots are evaluated when their turn comes; the stack keeps memory bounded.
+        roots = [
+            self.simplices[k : k + self.batch] for k in range(0, len(self.simplices), self.batch)
+        ]
+        stack: list[_Cells] = []
+        status, message = Status.OPTIMAL, ""
+        try:
+            while (roots or stack) and not self.falls_for_ever:
+                if self.rounds and time.monotonic() >= deadline:
+                    status = Status.TIME_LIMIT
+                    break
+                if self.far_cells > _FAR_CELLS:
+                    status = Status.NUMERICAL_TROUBLE
+                    message = "attraction and repulsion tie far from the sites: bound the region"
+                    break
+                if roots:
+                    stack.append(self._open(self._root(roots[-1])))
+                    roots.pop()
+                    if not roots:
+                        stack = self._batches(
+                            _Cells(*map(np.concatenate, zip(*stack, strict=True)))
+                        )
+                else:
+                    stack[-1:] = self._batches(self._open(self._split(stack[-1])))
+                self.rounds += 1
+        except KeyboardInterrupt:
+            status = Status.INTERRUPTED
+        if self.falls_for_ever:
+            return Outcome(Status.UNBOUNDED, nit=self.rounds, nfev=self.evaluations)
+        pending = [-np.inf] if roots else [cells.bounds.min(initial=np.inf) for cells in stack]
+        bound = min(self.closed_bound, self.best, *pending)
+        return Outcome(status, self.x, bound, self.rounds, self.evaluations, message)
+
+    def _root(self, simplices: Floats) -> _Cells:
+        rows, inverse = np.unique(
+            simplices.reshape(-1, simplices.shape[2]), axis=0, return_inverse=True
+        )
+        rows = self._normalised(rows)
+        tangents, h = self._evaluate(rows)
+        index = inverse.reshape(simplices.shape[:2])
+        return _Cells(rows[index], tangents[index], h[index], np.full(len(index), -np.inf))
+
+    def _batches(self, cells: _Cells) -> list[_Cells]:
+        """The cells in batches, the most promising last."""
+        if len(cells.bounds) > self.batch:
+            cells = cells.take(np.argsort(-cells.bounds, kind="stable"))
+        count = -(-len(cells.bounds) // self.batch)
+        ends = [len(cells.bounds) * k // max(count, 1) for k in range(count + 1)]
+        return [cells.take(slice(ends[k], ends[k + 1])) for k in range(count)]
+
+    def _normalised(self, rows: Floats) -> Floats:
+        """Rows scaled to t = 1 within the radius, and to the radius beyond it."""
+        size = np.maximum(rows[:, -1], np.abs(rows[:, :-1]).max(axis=1) / self.radius)
+        return rows / size[:, None]
+
+    def _evaluate(self, rows: Floats) -> tuple[Floats, Floats]:
+        """Tangents of g and values of h at new corners, which compete for the best point."""
+        tangents, h = self.objective.g.tangents(rows), self.objective.h.values(rows)
+        self.evaluations += len(rows)
+        values, t = np.einsum("ij,ij->i", tangents, rows) - h, rows[:, -1]
+        noise = self.objective.noise(rows)
+        self.falls_for_ever |= bool((values < -noise)[t == 0].any())
+        # Counting the noise against a point keeps rounding from favouring distant ones.
+        worst = np.divide(values + noise, t, out=np.full(len(t), np.inf), where=t > 0)
+        if worst.min() < self.best:
+            winner = worst.argmin()
+            self.x, self.best = rows[winner, :-1] / t[winner], float(worst[winner])
+        return tangents, h
+
+    def _open(self, cells: _Cells) -> _Cells:
+        """Bound the cells, and keep those that may hold a better point."""
+        corners, t = cells.corners, cells.corners[:, :, -1]
+        noise = self.objective.noise(corners)
+        central = np.einsum("kd,kjd->kj", self.objective.g.tangents(corners.mean(axis=1)), corners)
+        self.evaluations += len(corners)
+        margins = central - cells.h
+        along_rays = np.where(margins >= -3 * noise, np.inf, -np.inf)
+        bounds = np.divide(margins, t, out=along_rays, where=t > 0).min(axis=1)
+        bounds = np.maximum(bounds, cells.bounds)
+        if self.unbounded_region:
+            self.far_cells += int((t < 1).any(axis=1).sum())
+            if self.objective.names == {"l2"}:
+                bounds = np.maximum(bounds, _far_field(self.objective, corners))
+        g = np.einsum("kjd,kjd->kj", cells.tangents, corners)
+        closed = (
+            (bounds >= self.best - self.eps)
+            | (margins + 3 * noise >= (self.best - self.eps) * t).all(axis=1)
+            | (g - central <= noise).all(axis=1)
+        )
+        self.closed_bound = min(self.closed_bound, bounds[closed].min(initial=np.inf))
+        return cells._replace(bounds=bounds).take(~closed)
+
+    def _split(self, cells: _Cells) -> _Cells:
+        """Two cells for each, which share a new corner."""
+        first, second, fraction = self._choose_edges(cells)
+        each = np.arange(len(first))
+        start, end = cells.corners[each, first], cells.corners[each, second]
+        new = self._normalised(start + fraction[:, None] * (end - start))
+        tangents, h = self._evaluate(new)
+        children = cells.take(np.tile(each, 2))
+        for cell, corner in ((each, first), (each + len(each), second)):
+            children.corners[cell, corner] = new
+            children.tangents[cell, corner] = tangents
+            children.h[cell, corner] = h
+        return children
+
+    def _choose_edges(self, cells: _Cells) -> tuple[Indices, Indices, Floats]:
+        """The ends of each cell's edge to split, and how far along it."""
+        i, j = self.edges
+        heights = cells.tangents @ cells.corners.transpose(0, 2, 1)  # tangent i at corner j
+        short_at_j = np.maximum(heights[:, j, j] - heights[:, i, j], 0)
+        short_at_i = np.maximum(heights[:, i, i] - heights[:, j, i], 0)
+        fractions = short_at_i / np.maximum(short_at_i + short_at_j, np.finfo(float).tiny)
+        bends = fractions * short_at_j
+        each = np.arange(len(bends))
+        edge = bends.argmax(axis=1)
+        fraction = fractions[each, edge]
+        # g may bend inside a cell and on none of its edges: halve the longest then.
+        straight = bends[each, edge] <= self.objective.noise(cells.corners).max(axis=1)
+        if straight.any():
+            corners = cells.corners[straight] * np.r_[np.ones(self.objective.dim), self.radius]
+            edge[straight] = np.abs(corners[:, i] - corners[:, j]).sum(axis=2).argmax(axis=1)
+            fraction[straight] = 0.5
+        return i[edge], j[edge], fraction
+
+
+def _far_field(objective: Objective, corners: Floats) -> Floats:
+    """Bounds for Euclidean sites seen from afar, where no tangent helps if the weights tie.
+
+    In the direction u of x, ``0 ≤ ‖x − a‖ − (‖x‖ − u·a) ≤ ‖a‖² / (2 (‖x‖ − ‖a‖))``.
+    """
+    g, h = objective.g, objective.h
+    if abs(g.steepness - h.steepness) > 1e-3 * objective.steepness:
+        return np.full(len(corners), -np.inf)
+    surplus = g.steepness - h.steepness
+    if surplus < -ROUNDING * objective.steepness:
+        return np.full(len(corners), -np.inf)
+    x, t = corners[:, :, :-1], corners[:, :, -1]
+    squares = (h.points**2).sum(axis=1)
+    moment = x @ (g.weights @ g.points - h.weights @ h.points)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lengths = np.linalg.norm(x, axis=2)
+        axis = (x / lengths[:, :, None]).sum(axis=1)
+        along = np.einsum("kjd,kd->kj", x, axis / np.linalg.norm(axis, axis=1, keepdims=True))
+        nearest = (along / t).min(axis=1)
+        clearance = nearest - np.sqrt(squares.max(initial=0))
+        # Over a cell, ‖x‖ lies between the combinations of `along` and of `lengths`.
+        pull = (moment / np.where(moment > 0, along, lengths)).max(axis=1)
+        bounds = max(surplus, 0) * nearest - pull - h.weights @ squares / (2 * clearance)
+        return np.where((along > 0).all(axis=1) & (clearance > 0), bounds, -np.inf)

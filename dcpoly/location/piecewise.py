@@ -1,0 +1,130 @@
+"""dcpoly's general methods, run on one convex piece of the area after another."""
+
+import math
+import time
+
+import numpy as np
+from scipy import sparse
+
+from benson import InputError, Polyhedron, Status
+from benson.toolkit import Floats, Region
+from dcpoly.functions.convex import ConvexFunction, Cuts
+from dcpoly.functions.lifted import Lifted
+from dcpoly.functions.polyhedral import PolyhedralFunction
+from dcpoly.location.objective import Objective, Outcome
+from dcpoly.location.sums import GaugeSum, homogeneous
+from dcpoly.methods.minimize import minimize
+from dcpoly.result import Result
+
+
+def minimize_on_pieces(
+    objective: Objective,
+    pieces: list[tuple[Floats, Floats]],
+    method: str,
+    eps: float,
+    deadline: float,
+) -> Outcome:
+    """Minimise over a union of ``conv(points) + cone(directions)``, the most promising first."""
+    _check_gauges(objective, method)
+    # The methods' tolerances suit numbers near 1; powers of two scale without rounding.
+    length = 2.0 ** math.frexp(objective.spread)[1]
+    weight = 2.0 ** math.frexp(objective.steepness)[1]
+    height = length * weight
+    g, h = (_as_function(total, length, weight) for total in (objective.g, objective.h))
+    bounds, x, best = _first_look(objective, pieces)
+    status, message, nit, nfev = Status.OPTIMAL, "", 0, 0
+
+    def is_excluded(state: Result) -> bool:
+        return state.lower_bound * height >= best - eps
+
+    for k in np.argsort(bounds):
+        if bounds[k] >= best - eps:
+            break
+        domain = Polyhedron.from_points(pieces[k][0] / length, pieces[k][1])
+        seconds = max(deadline - time.monotonic(), 0)
+        callback = is_excluded if len(pieces) > 1 else None
+        result = minimize(g, h, domain, method, eps / height, seconds, callback=callback)
+        nit, nfev = nit + result.nit, nfev + result.nfev
+        if result.status is Status.UNBOUNDED:
+            return Outcome(Status.UNBOUNDED, nit=nit, nfev=nfev)
+        if result.status is Status.INFEASIBLE:  # it has points, so rounding must have lost them
+            status, message = Status.NUMERICAL_TROUBLE, "a piece of the region is too thin"
+            continue
+        bounds[k] = max(bounds[k], result.lower_bound * height)
+        if result.x is not None and result.fun * height < best:
+            x, best = result.x * length, result.fun * height
+        if result.status is not Status.OPTIMAL and not is_excluded(result):
+            status, message = result.status, result.message
+            if status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+                break
+    return Outcome(status, x, float(bounds.min()), nit, nfev, message)
+
+
+def _check_gauges(objective: Objective, method: str) -> None:
+    total, kind = (objective.g, "attracting") if method == "primal" else (objective.h, "repelling")
+    if method != "cutting-plane" and "l2" in total.names:
+        raise InputError(
+            f"method {method!r} needs polyhedral gauges at the {kind} sites: for l2 use "
+            '"auto" or "cutting-plane"'
+        )
+
+
+def _first_look(
+    objective: Objective, pieces: list[tuple[Floats, Floats]]
+) -> tuple[Floats, Floats, float]:
+    """Each piece's bound from one tangent of g, then the best corner and its value."""
+    counts = [len(points) for points, _ in pieces]
+    corners = np.vstack([points for points, _ in pieces])
+    middles = homogeneous(np.array([points.mean(axis=0) for points, _ in pieces]))
+    tangents = np.repeat(objective.g.tangents(middles), counts, axis=0)
+    h = objective.h(corners)
+    below = np.einsum("ij,ij->i", tangents, homogeneous(corners)) - h
+    bounds = np.minimum.reduceat(below, np.cumsum(counts) - counts)
+    bounds[[len(directions) > 0 for _, directions in pieces]] = -np.inf
+    values = objective.g(corners) - h
+    return bounds, corners[values.argmin()], float(values.min())
+
+
+def _as_function(total: GaugeSum, length: float, weight: float) -> ConvexFunction:
+    scaled = GaugeSum(total.points / length, total.weights / weight, total.gauges, total.which)
+    return _Distances(scaled) if "l2" in total.names else _PolyhedralDistances(scaled)
+
+
+class _Distances(ConvexFunction):
+    """A sum of gauges, as the methods see it."""
+
+    def __init__(self, total: GaugeSum) -> None:
+        self._dim, self._total = total.dim, total
+
+    def _tangents(self, points: Floats) -> Cuts:
+        return self._cuts(homogeneous(points))
+
+    def _asymptotes(self, directions: Floats) -> Cuts:
+        return self._cuts(homogeneous(directions, 0))
+
+    def _domains(self) -> list[Polyhedron]:
+        return []
+
+    def _cuts(self, rows: Floats) -> Cuts:
+        tangents = self._total.tangents(rows)
+        return Cuts(np.einsum("ij,ij->i", tangents, rows), tangents[:, :-1], tangents[:, -1])
+
+
+class _PolyhedralDistances(_Distances, PolyhedralFunction):
+    def _lift(self) -> Lifted:
+        """Löhne and Wagner's representation: a variable for each term, above each of its planes."""
+        planes, terms, count = [np.empty((0, self.dim + 1))], [np.empty(0, dtype=int)], 0
+        for group in self._total.groups:
+            assert group.planes is not None
+            facets, _, sites = group.planes.shape
+            planes.append(group.planes.transpose(0, 2, 1).reshape(-1, self.dim + 1))
+            terms.append(count + np.tile(np.arange(sites), facets))
+            count += sites
+        rows, term = np.vstack(planes), np.concatenate(terms)
+        above = sparse.csr_array(
+            (-np.ones(len(term)), term, np.arange(len(term) + 1)), (len(term), count)
+        )
+        matrix = sparse.hstack([sparse.csr_array(rows[:, :-1]), above], format="csr")
+        free = np.full(self.dim + count, np.inf)
+        region = Region(matrix, np.full(len(term), -np.inf), -rows[:, -1], -free, free)
+        return Lifted(self.dim, region, np.r_[np.zeros(self.dim), np.ones(count)])

@@ -1,0 +1,107 @@
+"""Regions that are polyhedra: boxes, differences and triangulations, in any dimension."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from benson import Polyhedron
+from benson.toolkit import Floats
+from dcpoly.location.sums import homogeneous
+
+
+def whole_space(dim: int) -> Polyhedron:
+    return Polyhedron.box(np.full(dim, -np.inf), np.inf)
+
+
+def as_box(polyhedron: Polyhedron) -> tuple[Floats, Floats] | None:
+    """The bounds of a polyhedron that was given by bounds on coordinates alone."""
+    matrix, offset, region = polyhedron.representation
+    dim, rows = len(offset), region.matrix
+    if matrix.shape[1] != dim or (matrix.toarray() != np.eye(dim)).any():
+        return None
+    if (np.diff(rows.indptr) != 1).any() or not rows.data.all():
+        return None
+    ends = np.array([region.row_lower, region.row_upper]) / rows.data
+    low, high = np.where(rows.data > 0, ends, ends[::-1])
+    np.maximum.at(region.lower, rows.indices, low)
+    np.minimum.at(region.upper, rows.indices, high)
+    if (region.lower > region.upper).any():
+        return None
+    return region.lower + offset, region.upper + offset
+
+
+def subtract(pieces: list[Polyhedron], zone: Polyhedron) -> list[Polyhedron]:
+    """The closure of what the pieces hold outside a zone that has an interior.
+
+    Being a closure, it has the zone's rim only where that borders on allowed ground.
+    """
+    A, b = zone.inequalities
+    kept = []
+    for piece in pieces:
+        inside = piece & zone
+        if inside.dim < piece.dim or not _enters(inside, A, b):
+            kept.append(piece)
+            continue
+        for k in range(len(b)):
+            signs = np.r_[np.ones(k), -1.0]
+            beyond = Polyhedron.from_inequalities(signs[:, None] * A[: k + 1], signs * b[: k + 1])
+            if (part := piece & beyond).dim == piece.dim:
+                kept.append(part)
+    return kept
+
+
+def _enters(part: Polyhedron, A: Floats, b: Floats) -> bool:
+    """Whether a part of ``{A x <= b}`` does more than lie in its rim."""
+    middle = part.vertices.mean(axis=0) + part.rays.sum(axis=0)
+    return bool((b - A @ middle > 1e-12 * (np.abs(A) @ np.abs(middle) + np.abs(b))).all())
+
+
+def triangulate(polyhedron: Polyhedron, centre: Floats) -> Floats:
+    """Simplices that cover a polyhedron, as homogeneous corners relative to `centre`.
+
+    Those of a flat polyhedron repeat a corner, so that all have ``dim + 1``.
+    """
+    vertices, lines = polyhedron.vertices - centre, polyhedron.lines
+    if len(lines):
+        # Any point of a minimal face will do, and the nearest keeps the numbers small.
+        vertices = vertices - vertices @ np.linalg.pinv(lines) @ lines
+    rows = np.vstack([homogeneous(vertices), homogeneous(polyhedron.rays, 0)])
+    incidence = polyhedron.incidence
+    facets = [frozenset(f.tolist()) for f in np.split(incidence.indices, incidence.indptr[1:-1])]
+    facets.append(frozenset(range(len(vertices), len(rows))))  # the face at infinity
+    padding = [0] * (polyhedron.ambient_dim - polyhedron.dim)
+    pointed = [rows[padding + cell] for cell in _pull(frozenset(range(len(rows))), facets)]
+    orthants = [
+        homogeneous(np.array(signs)[:, None] * lines, 0)
+        for signs in itertools.product((1.0, -1.0), repeat=len(lines))
+    ]
+    return np.array([np.vstack([cell, orthant]) for cell in pointed for orthant in orthants])
+
+
+def _pull(face: frozenset[int], facets: list[frozenset[int]]) -> Iterator[list[int]]:
+    """Join a face's first corner to the simplices of those of its facets that lack it."""
+    apex = min(face)
+    if len(face) == 1:
+        yield [apex]
+        return
+    sections = {face & facet for facet in facets} - {face}
+    own = [section for section in sections if not any(section < other for other in sections)]
+    for facet in sorted(own, key=sorted):
+        if apex not in facet:
+            yield from ([apex, *cell] for cell in _pull(facet, own))
+
+
+def outline(polyhedron: Polyhedron, lower: Floats, upper: Floats) -> Floats:
+    """A plane polyhedron's corners, anticlockwise; the box cuts off an unbounded one."""
+    if (box := as_box(polyhedron)) is not None:
+        low, high = np.where(np.isinf(box), [lower, upper], box)
+        corners = np.array([low, [high[0], low[1]], high, [low[0], high[1]]])
+        return corners if (low <= high).all() else corners[:0]
+    corners = polyhedron.vertices
+    if len(polyhedron.rays) or len(polyhedron.lines):
+        corners = (polyhedron & Polyhedron.box(lower, upper)).vertices.clip(lower, upper)
+    if not len(corners):
+        return corners
+    x, y = (corners - corners.mean(axis=0)).T
+    return corners[np.argsort(np.arctan2(y, x))]
