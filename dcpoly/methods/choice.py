@@ -35,9 +35,18 @@ def choose(program: Program, options: dict[str, Any]) -> str:
         return "cutting-angle"
     if "max_evaluations" in options:
         return "prismatic"
-    if method == "cutting-plane" and program.constraints and not program.is_bounded:
+    if method == "cutting-plane" and program.h.has_subgradient and _beyond_proof(program):
         return "dca"
     return method
+
+
+def _beyond_proof(program: Program) -> bool:
+    """Whether the domain is open in a direction where the cutting-plane method cannot follow."""
+    if program.is_bounded:
+        return False
+    axes = np.eye(program.dim)
+    rates = program.h._asymptotes(np.vstack([-axes, axes])[np.isinf(program.box).ravel()])
+    return bool(program.constraints) or rates is None or bool(np.isinf(rates.values).any())
 
 
 def by_structure(program: Program, options: dict[str, Any]) -> str | None:

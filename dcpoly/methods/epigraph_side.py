@@ -102,6 +102,11 @@ class TangentSide(Side):
             cuts.values[k], cuts.slopes[k], cuts.intercepts[k] = self._far(directions[k], rates[k])
         return cuts
 
+    def emptied(self) -> None:
+        if self.program.constraints and self.tracker.x is None:
+            raise Stop(Status.INFEASIBLE, "no point of the domain meets the constraints")
+        super().emptied()
+
     def outgrown(self, direction: Floats, rate: float) -> None:
         if self.promised and not self._secants_exceed(direction, rate):
             self.tracker.distrust(_UNSETTLED)

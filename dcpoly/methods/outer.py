@@ -11,6 +11,7 @@ from dcpoly.functions.convex import Cuts
 
 _FULL_BOX = 10  # beyond this dimension a box has too many corners to start from
 _SNAP = 1e-13
+TOO_THIN = "the feasible set is too thin: rounding made it empty"
 
 
 class OuterEpigraph:
@@ -80,9 +81,13 @@ class OuterEpigraph:
                 self._polytope.cut(row[:-1], row[-1])
 
     @property
+    def is_empty(self) -> bool:
+        return self._polytope.is_empty
+
+    @property
     def ids(self) -> Indices:
-        if self._polytope.is_empty:
-            raise NumericalError("the domain is too thin: rounding made it empty")
+        if self.is_empty:
+            raise NumericalError(TOO_THIN)
         return np.asarray(self._polytope.ids)
 
     @property

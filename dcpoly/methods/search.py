@@ -16,7 +16,7 @@ from benson import NumericalError, Status
 from benson.toolkit import Floats, Indices
 from dcpoly.functions.convex import Cuts
 from dcpoly.functions.polyhedral import PolyhedralFunction
-from dcpoly.methods.outer import OuterEpigraph, take
+from dcpoly.methods.outer import TOO_THIN, OuterEpigraph, take
 from dcpoly.methods.tangents import ROUNDING, not_convex
 from dcpoly.methods.tracker import Stop, Tracker
 
@@ -49,6 +49,10 @@ class Side(ABC):
     def asymptotes(self, directions: Floats, rates: Floats) -> Cuts:
         """G's `_asymptotes`, or at least cuts that rise faster than `rates`."""
 
+    def emptied(self) -> None:
+        """The cuts have left nothing."""
+        raise NumericalError(TOO_THIN)
+
     def outgrown(self, direction: Floats, rate: float) -> None:
         """G has this rate along a direction where `rates` gave more."""
         raise Stop(Status.UNBOUNDED, "g - h falls without bound")
@@ -67,6 +71,8 @@ def search(
         # Only so many are taken at once that few of them go with their neighbours' cuts.
         count = min(1 + tracker.nit // 2, _LARGEST_BATCH) if side.batched else 1
         keys, ids, notes = heap.pop(count)
+        if not len(ids) and outer.is_empty:
+            side.emptied()
         tracker.prove(min(heap.floor, keys[0]))
         if tracker.closed or not len(ids):
             break

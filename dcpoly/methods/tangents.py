@@ -70,31 +70,45 @@ def _from_inside(
 
 def audit(program: Program, tracker: Tracker, inner: Callable[[], Floats]) -> None:
     """Test users' callables on segments from the first of `inner()` to the others."""
-    named = [
-        ("g", program.g),
-        ("h", program.h),
-        *(("a constraint", c) for c in program.constraints),
-    ]
-    for name, function in named:
-        if function._opaque:
-            centre, ends = inner()[0], inner()[1:9]
-            tracker.nfev += len(ends) * len(_FRACTIONS) * (name == "g")
-            if reason := _contradiction(function, name, centre, ends):
-                tracker.distrust(reason)
+    constraints = (("a constraint", c) for c in program.constraints)
+    for name, function in (("g", program.g), ("h", program.h), *constraints):
+        if not function._opaque:
+            continue
+        centre, ends = inner()[0], inner()[1:9]
+        points = ends[:, None, :] + _FRACTIONS[:, None] * (centre - ends)[:, None, :]
+        values = function._values(points.reshape(-1, len(centre))).reshape(len(ends), -1)
+        values[np.isinf(values)] = np.nan
+        reason = _above_a_chord(name, points, values)
+        if name != "h" and not reason:  # no bound rests on the subgradients of a callable h
+            reason = _below_a_tangent(function, name, points, values, centre)
+        tracker.nfev += (values.size + len(ends)) * (name == "g")
+        if reason:
+            tracker.distrust(reason)
 
 
-def _contradiction(f: ConvexFunction, name: str, centre: Floats, ends: Floats) -> str | None:
-    """Evaluate a callable along segments, and say where it is not convex, if anywhere."""
-    points = ends[:, None, :] + _FRACTIONS[:, None] * (centre - ends)[:, None, :]
-    values = f._values(points.reshape(-1, f.dim)).reshape(len(ends), -1)
-    values = np.where(np.isfinite(values), values, np.nan)
+def _above_a_chord(name: str, points: Floats, values: Floats) -> str | None:
     share = np.diff(_FRACTIONS)[:-1] / (_FRACTIONS[2:] - _FRACTIONS[:-2])
-    excess = values[:, 1:-1] - (1 - share) * values[:, :-2] - share * values[:, 2:]
-    excess = np.nan_to_num(excess - ROUNDING * np.nan_to_num(np.abs(values)).max(), nan=-1.0)
-    if excess.max() <= 1e-12:
+    excess = np.nan_to_num(values[:, 1:-1] - (1 - share) * values[:, :-2] - share * values[:, 2:])
+    if excess.max() <= 1e-12 + ROUNDING * np.nan_to_num(np.abs(values)).max():
         return None
     end, step = np.unravel_index(excess.argmax(), excess.shape)
     return not_convex(name, points[end, step + 1], f"it is {excess.max():.3g} above a chord")
+
+
+def _below_a_tangent(
+    f: ConvexFunction, name: str, points: Floats, values: Floats, centre: Floats
+) -> str | None:
+    halfway = len(_FRACTIONS) - 3
+    finite = np.isfinite(values[:, halfway])
+    if not finite.any():
+        return None
+    cuts = usable_tangents(f, points[finite, halfway], values[finite, halfway], centre)
+    flat = points.reshape(-1, f.dim)
+    excess = np.nan_to_num((flat @ cuts.slopes.T + cuts.intercepts).max(axis=1) - values.ravel())
+    size = (np.abs(flat) @ np.abs(cuts.slopes.T) + np.abs(cuts.intercepts)).max()
+    if excess.max() <= 1e-12 + 100 * ROUNDING * size:
+        return None
+    return below_tangent(name, flat[excess.argmax()], excess.max())
 
 
 def not_convex(name: str, point: Floats, evidence: str) -> str:

@@ -98,6 +98,7 @@ class Tracker:
         self.nit += iterations
         self._record()
         if self._bar is not None:
+            self._bar.set_description(self.method, False)
             self._bar.set_postfix_str(f"{self._proved():.8g} <= min <= {self.fun:.8g}", False)
             self._bar.update(iterations)
         if self._callback is not None:

@@ -15,7 +15,7 @@ from dcpoly.functions.domains import as_domain, bounding_box, inequalities, inne
 from dcpoly.functions.indicator import Indicator
 from dcpoly.functions.max_affine import Block, MaxSum
 from dcpoly.functions.polyhedral import PolyhedralFunction
-from dcpoly.methods.outer import OuterEpigraph
+from dcpoly.methods.outer import OuterEpigraph, take
 from dcpoly.methods.tangents import ROUNDING, below_tangent, usable_tangents
 
 _CHUNK = 1 << 15
@@ -38,6 +38,30 @@ class _Vertices(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+class _Corners:
+    """g's tangents at the domain's corners, where a cut makes a new vertex above the old one."""
+
+    def __init__(self, x: Floats, r: Floats, vertices: _Vertices) -> None:
+        # Where g is too steep for a tangent, each visit takes one from nearer the corner.
+        errors = vertices.gaps + r - (vertices.slopes * x).sum(axis=1) - vertices.intercepts
+        usable = np.flatnonzero(
+            errors <= 1e-13 * (np.abs(vertices.slopes * x).sum(axis=1) + abs(r))
+        )
+        self._weights = np.sqrt(np.arange(np.pi, x.shape[1] + 3)) / (np.ptp(x, axis=0) + 1e-300)
+        self._weights[np.ptp(x, axis=0) == 0] = 0.0
+        order = usable[np.argsort(x[usable] @ self._weights)]
+        self._x, self._keys = x[order], x[order] @ self._weights
+        self._near = 1e-13 * np.ptp(x, axis=0)
+        self.cuts = take(Cuts(vertices.gaps + r, vertices.slopes, vertices.intercepts), order)
+
+    def find(self, x: Floats) -> tuple[Mask, Indices]:
+        """Which points are corners, and for those, which corner."""
+        if not len(self._keys):
+            return np.zeros(len(x), bool), np.zeros(len(x), int)
+        index = np.searchsorted((self._keys[1:] + self._keys[:-1]) / 2, x @ self._weights)
+        return (np.abs(x - self._x[index]) <= self._near).all(axis=1), index
+
+
 class _Growth:
     """The growing epigraph. Each vertex is evaluated when it appears, and never again."""
 
@@ -55,7 +79,9 @@ class _Growth:
         self.outer.start(inequalities(within), lambda: None)
         self.pieces = [np.column_stack([tangent.slopes, tangent.intercepts])]
         self.evaluations = 1
+        self._corners: _Corners | None = None
         self.known = self._evaluate(self.outer.ids)
+        self._corners = _Corners(*self.outer.vertices(self.outer.ids), _Vertices.joined(self.known))
 
     def copy(self) -> "_Growth":
         twin = object.__new__(_Growth)
@@ -103,7 +129,7 @@ class _Growth:
         parts = []
         for start in range(0, len(ids), _CHUNK):
             x, r = self.outer.vertices(ids[start : start + _CHUNK])
-            cuts = usable_tangents(self.g, x, r, self.inside)
+            cuts = self._tangents(x, r)
             gaps = cuts.values - r
             if np.isinf(gaps).any():
                 raise NumericalError(f"rounding put {x[gaps.argmax()].tolist()} outside the domain")
@@ -111,8 +137,17 @@ class _Growth:
             if gaps[k] < -100 * ROUNDING * self.outer.scale - 1e-12:
                 raise InputError(below_tangent("g", x[k], -gaps[k]))
             parts.append(_Vertices(ids[start : start + _CHUNK], gaps, *cuts[1:]))
-        self.evaluations += len(ids)
         return parts
+
+    def _tangents(self, x: Floats, r: Floats) -> Cuts:
+        if self._corners is None or not (found := self._corners.find(x))[0].any():
+            self.evaluations += len(x)
+            return usable_tangents(self.g, x, r, self.inside)
+        old, cuts = found[0], take(self._corners.cuts, found[1])
+        if not old.all():
+            for array, new in zip(cuts, self._tangents(x[~old], r[~old]), strict=True):
+                array[~old] = new
+        return cuts
 
     def _living(self, part: _Vertices) -> _Vertices:
         return part.take(self.outer.alive(part.ids))
