@@ -68,7 +68,9 @@ def _from_inside(
     return found
 
 
-def audit(program: Program, tracker: Tracker, inner: Callable[[], Floats]) -> None:
+def audit(
+    program: Program, tracker: Tracker, inner: Callable[[], Floats], *, tangents: bool = True
+) -> None:
     """Test users' callables on segments from the first of `inner()` to the others."""
     constraints = (("a constraint", c) for c in program.constraints)
     for name, function in (("g", program.g), ("h", program.h), *constraints):
@@ -79,9 +81,10 @@ def audit(program: Program, tracker: Tracker, inner: Callable[[], Floats]) -> No
         values = function._values(points.reshape(-1, len(centre))).reshape(len(ends), -1)
         values[np.isinf(values)] = np.nan
         reason = _above_a_chord(name, points, values)
-        if name != "h" and not reason:  # no bound rests on the subgradients of a callable h
+        # No bound rests on the subgradients of a callable h.
+        if tangents and name != "h" and not reason:
             reason = _below_a_tangent(function, name, points, values, centre)
-        tracker.nfev += (values.size + len(ends)) * (name == "g")
+        tracker.nfev += (values.size + tangents * len(ends)) * (name == "g")
         if reason:
             tracker.distrust(reason)
 

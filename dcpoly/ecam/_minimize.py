@@ -1,0 +1,133 @@
+"""ECAM (Ferrer, Bagirov and Beliakov, Algorithm 4.1)."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from benson import InputError, Polyhedron, Status
+from benson.toolkit import Floats
+from dcpoly.ecam._lipschitz import LipschitzConstant
+from dcpoly.ecam._search import Search
+from dcpoly.functions.convex import ConvexFunction
+from dcpoly.functions.domains import as_domain, bounding_box
+from dcpoly.methods.budget import Budget
+from dcpoly.methods.minimize import run
+from dcpoly.methods.polytope import Polytope
+from dcpoly.methods.tracker import Stop, Tracker
+from dcpoly.result import Result
+
+
+def minimize(
+    function: Callable[[Floats], float],
+    domain: Any,
+    *,
+    lipschitz: float | None = None,
+    eps: float = 1e-2,
+    max_evaluations: int | None = 100_000,
+    time_limit: float | None = None,
+    callback: Callable[[Result], Any] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Minimise a Lipschitz function globally, from its values alone.
+
+    Each evaluation gives a minorant ``f(x_k) - lipschitz * d(x_k, x)``, where the simplicial
+    distance d is at least the Euclidean one. Their maximum is a saw-tooth under f, whose least
+    value is the lower bound, and the next point is where that is attained.
+
+    Parameters
+    ----------
+    function
+        ``function(x)`` is a finite number for each vector x of the domain. It need not be convex.
+    domain
+        A (lower, upper) pair for each variable, a `scipy.optimize.Bounds`, or a
+        `benson.Polyhedron` that is a box or a simplex. The simplex may be flat, as the
+        probability simplex is.
+    lipschitz
+        An L with ``|f(x) - f(y)| <= L * |x - y|`` in the Euclidean norm. Without one, or if
+        evaluations contradict it, the search goes on with an estimate and proves no bound.
+    eps
+        The absolute gap between value and lower bound at which to stop.
+    max_evaluations
+        After this many the run ends ``uncertified``, with the bound so far.
+    time_limit, callback, progress
+        As in `dcpoly.minimize`.
+
+    Returns
+    -------
+    Result
+        Its ``lower_bound`` holds if `lipschitz` does.
+
+    Examples
+    --------
+    >>> import numpy as np, dcpoly
+    >>> wave = lambda x: np.sin(x[0]) + np.sin(10 * x[0] / 3)
+    >>> result = dcpoly.ecam.minimize(wave, [(2.7, 7.5)], lipschitz=4.34, eps=1e-4)
+    >>> print(result.status, result.x.round(2), round(result.fun, 3))
+    optimal [5.15] -1.9
+    """
+    if not callable(function):
+        raise InputError(f"function must be callable, not {function!r}")
+    region = as_domain(domain)
+    # Only for its checks on what the callable returns: nothing here assumes convexity.
+    oracle = ConvexFunction(function, dim=region.ambient_dim)
+    constant = LipschitzConstant(lipschitz)
+    if math.isinf(constant.value):
+        raise InputError("lipschitz must be finite")
+
+    def solve(tracker: Tracker) -> None:
+        budget = Budget(tracker, max_evaluations)
+
+        def evaluate(x: Floats) -> float:
+            budget.spend(1)
+            value = float(oracle._values(x[None])[0])
+            if value == math.inf:
+                raise InputError(f"the function's value at x = {x.tolist()} is inf")
+            tracker.offer(x, value)
+            return value
+
+        polytope = _box_or_simplex(region)
+        if not polytope.dim:
+            tracker.prove(evaluate(polytope.centre))
+            return
+        search = Search(polytope, constant, evaluate, tracker)
+        try:
+            _descend(search, tracker)
+        finally:
+            search.samples.compare_neighbours()
+            if not constant.trusted:
+                tracker.doubt = constant.caveat()
+
+    return run(solve, "ecam", eps, time_limit, callback, progress)
+
+
+def _descend(search: Search, tracker: Tracker) -> None:
+    """Evaluate at the bottom of the deepest pit until none is eps below the incumbent."""
+    search.start()
+    while True:
+        bound = search.bound()
+        if search.constant.trusted:
+            tracker.prove(bound)
+        else:
+            tracker.distrust(search.constant.caveat())
+        if tracker.fun - bound <= tracker.eps or search.is_exhausted():
+            if search.constant_holds():
+                break
+        else:
+            tracker.step()
+            search.advance()
+    if search.constant.trusted and not tracker.closed:
+        raise Stop(Status.NUMERICAL_TROUBLE, "rounding error keeps the gap above eps")
+
+
+def _box_or_simplex(domain: Polyhedron) -> Polytope:
+    box = bounding_box(domain)
+    if box is None:
+        raise Stop(Status.INFEASIBLE, "the domain is empty")
+    if not np.isfinite(box).all():
+        raise InputError("domain must be bounded")
+    polytope = Polytope(domain, *box)
+    if not (polytope.is_box or polytope.is_simplex):
+        raise InputError("domain must be a box or a simplex")
+    return polytope

@@ -1,0 +1,202 @@
+"""A bounded domain, as the methods that sample and subdivide it need to see it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from benson import NumericalError, Polyhedron, Status
+from benson.toolkit import Floats, Indices, LinearProgram, Region
+from dcpoly.functions.domains import inequalities
+
+MOST_SIMPLICES = 50_000
+_MOST_VERTICES = 100_000
+_FLAT = 1e-9
+
+
+class Polytope:
+    """A polytope that is not empty, with its bounding box ``(lower, upper)``.
+
+    Attributes
+    ----------
+    centre, basis
+        A point of the relative interior, and orthonormal rows along the affine hull.
+    units
+        The bounding box's widths, or 1 where it has none: lengths are compared in these.
+    """
+
+    def __init__(self, domain: Polyhedron, lower: Floats, upper: Floats) -> None:
+        self._domain, self.lower, self.upper = domain, lower, upper
+        self.units = np.where(upper > lower, upper - lower, 1.0)
+        A, b = inequalities(domain)
+        self._rows = len(b)
+        middle = (lower + upper) / 2
+        excess = A @ middle + np.abs(A) @ (upper - middle) - b
+        cutting = excess > 1e-14 * (np.abs(A) @ np.maximum(np.abs(lower), np.abs(upper)))
+        sizes = np.linalg.norm(A[cutting] * self.units, axis=1)
+        # The rows that the bounding box does not imply.
+        self.A, self.b = A[cutting] / sizes[:, None], b[cutting] / sizes
+        self.is_box = not cutting.any()
+        if self.is_box:
+            self.centre, self.basis = middle, np.eye(len(lower))[upper > lower]
+        else:
+            self.centre, self.basis = self._affine_hull()
+
+    @property
+    def dim(self) -> int:
+        """The dimension of the affine hull."""
+        return len(self.basis)
+
+    @property
+    def is_simplex(self) -> bool:
+        return not self.is_box and self.vertex_count == self.dim + 1
+
+    @cached_property
+    def walls(self) -> tuple[Floats, Floats]:
+        """``(normals, offsets)`` of the inequalities that are not equations, the box's included."""
+        axes = np.diag(1 / self.units)
+        normals = np.vstack([self.A, axes, -axes])
+        offsets = np.concatenate([self.b, self.upper / self.units, -self.lower / self.units])
+        slack = offsets - normals @ self.centre > 1e-3 * _FLAT
+        return normals[slack], offsets[slack]
+
+    @cached_property
+    def vertex_count(self) -> float:
+        """How many vertices there are, or ``inf`` if listing them may be out of reach."""
+        if self.is_box:
+            return 2**self.dim
+        n = len(self.lower)
+        facets = max(self._rows, n + 1)
+        # The upper bound theorem.
+        most = 2 * math.comb(facets - (n + 1) // 2, n // 2)
+        if n > 6 and most > 5 * _MOST_VERTICES:
+            return math.inf
+        return len(self._domain.vertices)
+
+    def vertex_blocks(self) -> Iterator[Floats]:
+        """The vertices, some thousands at a time; `vertex_count` must be finite."""
+        if not self.is_box:
+            yield self.clip(self._domain.vertices)
+            return
+        for start in range(0, 2**self.dim, 4096):
+            numbers = np.arange(start, min(start + 4096, 2**self.dim))
+            high = (numbers[:, None] >> np.arange(self.dim)) & 1
+            yield np.where(high @ self.basis > 0, self.upper, self.lower)
+
+    def triangulate(self) -> tuple[Floats, Indices] | None:
+        """The vertices, and simplices on them that tile the polytope; None if too many."""
+        if self.vertex_count > _MOST_VERTICES:
+            return None
+        if self.is_box:
+            if math.factorial(self.dim) > MOST_SIMPLICES:
+                return None
+            # Kuhn's triangulation: raise the coordinates one at a time, in each order.
+            steps = [(0, *order) for order in itertools.permutations(1 << np.arange(self.dim))]
+            simplices = np.cumsum(steps, axis=1)
+        else:
+            pulled = _pulling_triangulation(self._domain)
+            if pulled is None:
+                return None
+            simplices = np.array(pulled)
+        return np.vstack(list(self.vertex_blocks())), simplices
+
+    def clip(self, points: Floats) -> Floats:
+        """`points` inside the bounding box, which rounding may have left."""
+        return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def to_local(self, points: Floats) -> Floats:
+        """Coordinates in `basis`, which keep distances."""
+        return (points - self.centre) @ self.basis.T
+
+    def from_local(self, local: Floats) -> Floats:
+        """The points with these coordinates; one that is outside moves in, towards the centre."""
+        steps = local @ self.basis
+        if not self.is_box:
+            normals, offsets = self.walls
+            reach = (steps @ normals.T / (offsets - normals @ self.centre)).max(axis=-1, initial=1)
+            steps = steps / reach[..., None]
+        return self.clip(self.centre + steps)
+
+    def chord(self, x: Floats, direction: Floats) -> tuple[float, float]:
+        """The least and greatest t with ``x + t * direction`` inside."""
+        normals, offsets = self.walls
+        rates, slack = normals @ direction, np.maximum(offsets - normals @ x, 0.0)
+        noise = 1e-13 * np.abs(rates).max()
+        ahead, behind = rates > noise, rates < -noise
+        if not (ahead.any() and behind.any()):
+            return 0.0, 0.0
+        return (slack[behind] / rates[behind]).max(), (slack[ahead] / rates[ahead]).min()
+
+    def local_box(self) -> tuple[Floats, Floats]:
+        """The bounding box in local coordinates."""
+        if self.dim == len(self.lower) or self.is_box:
+            return self.to_local(self.lower), self.to_local(self.upper)
+        shift = self.basis @ self.centre
+        return -self._domain.support(-self.basis) - shift, self._domain.support(self.basis) - shift
+
+    def _affine_hull(self) -> tuple[Floats, Floats]:
+        """Find a direction of the hull or of its complement with each pair of LPs."""
+        n, rows = len(self.lower), len(self.b)
+        program = LinearProgram(
+            Region(
+                sparse.csr_array(self.A * self.units),
+                np.full(rows, -np.inf),
+                self.b - self.A @ self.lower,
+                np.zeros(n),
+                (self.upper - self.lower) / self.units,
+            )
+        )
+        unknown, points, along = np.eye(n), [], []
+        while len(unknown):
+            ends = [program.minimize(sign * unknown[0]) for sign in (1, -1)]
+            if any(end.status is not Status.OPTIMAL for end in ends):
+                raise NumericalError("a linear program over the domain failed")
+            points += [end.x for end in ends]
+            chord = ends[1].x - ends[0].x
+            if chord @ unknown[0] > _FLAT:
+                along.append(chord * self.units)
+                unknown = np.linalg.svd((unknown @ chord)[None])[2][1:] @ unknown
+            else:
+                unknown = unknown[1:]
+        centre = self.lower + self.units * np.mean(points, axis=0)
+        if len(along) == n:
+            return centre, np.eye(n)
+        return centre, np.linalg.qr(np.reshape(along, (-1, n)).T)[0].T
+
+
+def _pulling_triangulation(polytope: Polyhedron) -> list[tuple[int, ...]] | None:
+    """Join each face's first vertex to the simplices of the face's facets that miss it."""
+    incidence = polytope.incidence
+    facets = [
+        frozenset(row.tolist()) for row in np.split(incidence.indices, incidence.indptr[1:-1])
+    ]
+    known: dict[frozenset[int], list[tuple[int, ...]]] = {}
+
+    def simplices(face: frozenset[int], dim: int, others: list[frozenset[int]]) -> bool:
+        if len(face) <= dim or (dim == 0 and len(face) > 1):
+            raise NumericalError("the incidences of the domain do not form a face lattice")
+        if len(face) == dim + 1:
+            known[face] = [tuple(sorted(face))]
+        if face in known:
+            return True
+        sides: list[frozenset[int]] = []
+        for part in sorted({face & other for other in others} - {face}, key=len, reverse=True):
+            if len(part) >= dim and not any(part < side for side in sides):
+                sides.append(part)
+        apex = min(face)
+        found: list[tuple[int, ...]] = []
+        for side in sides:
+            if apex not in side:
+                if not simplices(side, dim - 1, sides):
+                    return False
+                found += [(apex, *simplex) for simplex in known[side]]
+                if len(found) > MOST_SIMPLICES:
+                    return False
+        known[face] = found
+        return True
+
+    whole = frozenset(range(len(polytope.vertices)))
+    return known[whole] if simplices(whole, polytope.dim, facets) else None
