@@ -22,6 +22,7 @@ _BATCH = 2048
 # Where attraction and repulsion tie at infinity the search need not end; this many simplices
 # beyond all sites and corners of the region is where it gives up.
 _FAR_CELLS = 500_000
+_FAR_TERMS = 500_000_000  # the same, as simplices times sites
 
 
 class _Cells(NamedTuple):
@@ -58,6 +59,7 @@ class _Search:
         # Fewer cells a round with many sites, so that the clock is read every second or so.
         sites = len(objective.g.points) + len(objective.h.points)
         self.batch = min(max(50_000_000 // (sites + 1), 64), _BATCH)
+        self.most_far_cells = min(max(_FAR_TERMS // (sites + 1), _FAR_CELLS // 25), _FAR_CELLS)
 
     def run(self, deadline: float) -> Outcome:
         # Roots are evaluated when their turn comes; the stack keeps memory bounded.
@@ -71,7 +73,7 @@ class _Search:
                 if self.rounds and time.monotonic() >= deadline:
                     status = Status.TIME_LIMIT
                     break
-                if self.far_cells > _FAR_CELLS:
+                if self.far_cells > self.most_far_cells:
                     status = Status.NUMERICAL_TROUBLE
                     message = "attraction and repulsion tie far from the sites: bound the region"
                     break

@@ -29,6 +29,8 @@ _ANGLE = re.compile(
 def read_number(cell: str) -> Readings:
     """What `cell` may mean. The mark that is not decimal, a space or ' may group digits."""
     cell = _plain_signs(cell)
+    if cell.endswith("-") or (cell.startswith("(") and cell.endswith(")")):  # as accountants do
+        cell = "-" + cell[:-1].removeprefix("(")
     point, comma = (
         float(cell.translate(plain)) if pattern.fullmatch(cell) else None
         for pattern, plain in zip(_PATTERNS, _PLAIN, strict=True)
@@ -38,12 +40,13 @@ def read_number(cell: str) -> Readings:
 
 def read_angle(cell: str, hemispheres: str) -> Readings:
     """As `read_number`, for degrees, perhaps with minutes, seconds and one of `hemispheres`."""
+    cell = _plain_signs(cell)
     point, comma = read_number(cell)
     if point is not None and comma is not None and point != comma:
         return (point, None) if "." in cell else (None, comma)  # no angle is in the thousands
     if point is not None or comma is not None:
         return point, comma
-    match = _ANGLE.fullmatch(_plain_signs(cell).upper())
+    match = _ANGLE.fullmatch(cell.upper())
     if match is None:
         return None, None
     before, *parts, after = match.groups()

@@ -8,9 +8,13 @@ from scipy import sparse
 
 from benson import InputError, Polyhedron, Status
 from benson.toolkit import Floats, Region
+from dcpoly.functions.calculus import PolyhedralSum
 from dcpoly.functions.convex import ConvexFunction, Cuts
+from dcpoly.functions.domains import inequalities
+from dcpoly.functions.indicator import indicator
 from dcpoly.functions.lifted import Lifted
 from dcpoly.functions.polyhedral import PolyhedralFunction
+from dcpoly.location.conjugate import TiltedMinima
 from dcpoly.location.objective import Objective, Outcome
 from dcpoly.location.sums import GaugeSum, homogeneous
 from dcpoly.methods.minimize import minimize
@@ -43,7 +47,11 @@ def minimize_on_pieces(
         domain = Polyhedron.from_points(pieces[k][0] / length, pieces[k][1])
         seconds = max(deadline - time.monotonic(), 0)
         callback = is_excluded if len(pieces) > 1 else None
-        result = minimize(g, h, domain, method, eps / height, seconds, callback=callback)
+        if method == "dual" and isinstance(g, _PolyhedralDistances) and not len(pieces[k][1]):
+            restricted: ConvexFunction = _OnPolytope(g, domain)
+        else:
+            restricted = g + indicator(domain)
+        result = minimize(restricted, h, None, method, eps / height, seconds, callback=callback)
         nit, nfev = nit + result.nit, nfev + result.nfev
         if result.status is Status.UNBOUNDED:
             return Outcome(Status.UNBOUNDED, nit=nit, nfev=nfev)
@@ -54,7 +62,7 @@ def minimize_on_pieces(
         if result.x is not None and result.fun * height < best:
             x, best = result.x * length, result.fun * height
         if result.status is not Status.OPTIMAL and not is_excluded(result):
-            status, message = result.status, result.message
+            status, message = result.status, f"the {method} method stopped: {result.status}"
             if status in (Status.TIME_LIMIT, Status.INTERRUPTED):
                 break
     return Outcome(status, x, float(bounds.min()), nit, nfev, message)
@@ -128,3 +136,20 @@ class _PolyhedralDistances(_Distances, PolyhedralFunction):
         free = np.full(self.dim + count, np.inf)
         region = Region(matrix, np.full(len(term), -np.inf), -rows[:, -1], -free, free)
         return Lifted(self.dim, region, np.r_[np.zeros(self.dim), np.ones(count)])
+
+
+class _OnPolytope(PolyhedralSum):
+    """A polyhedral sum of gauges within a polytope, whose conjugate needs no general LP."""
+
+    def __init__(self, distances: _PolyhedralDistances, polytope: Polyhedron) -> None:
+        super().__init__([distances, indicator(polytope)])
+        self._total, corners = distances._total, polytope.vertices
+        A, b = inequalities(polytope)
+        self._minima = TiltedMinima(self._total, A, b, corners.min(axis=0), corners.max(axis=0))
+
+    def _conjugate_tangents(self, slopes: Floats) -> Cuts:
+        x = self._minima(slopes)
+        if x is None:
+            return self._oracle.conjugate_tangents(slopes)
+        heights = self._total(x)
+        return Cuts(np.einsum("ij,ij->i", slopes, x) - heights, x, -heights)

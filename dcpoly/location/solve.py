@@ -164,9 +164,11 @@ def _solve(
     elif (site := _dominant_site(study, objective)) is not None:
         outcome = Outcome(Status.OPTIMAL, site, float(objective(site[None])[0]), nfev=1)
     else:
-        # Polyhedral bounds become exact, so by default they are followed to the end.
-        exact = eps is None and "l2" not in objective.g.names
-        outcome = branch_and_bound(objective, area.simplices, 0 if exact else target / 2, deadline)
+        # This search stops by itself where rounding takes over. So by default it aims at 1e-6
+        # whatever the size, and follows polyhedral bounds until they are exact.
+        default = min(target, 1e-6) if "l2" in objective.g.names else 0
+        aim = default if eps is None else eps
+        outcome = branch_and_bound(objective, area.simplices, aim / 2, deadline)
     result = _describe(study, objective, outcome, weight, method, target)
     if eps is None and result.x is not None:
         target = max(target, 1e-12 * (result.attraction + weight * result.repulsion))

@@ -1,10 +1,12 @@
 """Sites from a CSV file."""
 
+import dataclasses
 import os
+import warnings
 
 import numpy as np
 
-from benson import FormatError, InputError
+from benson import FormatError, FormatWarning, InputError
 from benson.toolkit import Floats, Mask
 from dcpoly.location.numerals import MARKS, Readings, marks_shown, read_angle, read_number
 from dcpoly.location.sites import LARGEST, Sites
@@ -20,6 +22,7 @@ _HEADINGS = {
     "kind": "kind",
 }
 _ROLES = {heading: role for role, known in _HEADINGS.items() for heading in known.split()}
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "suma"}
 _REPELS = dict.fromkeys(["attract", "attracts", "attracting", "attraction", "attractive"], False)
 _REPELS |= dict.fromkeys(["repel", "repels", "repelling", "repulsion", "repulsive"], True)
 
@@ -72,6 +75,7 @@ def read_sites(
         raise InputError(f'decimal must be "." or ",", not {decimal!r}')
     table = read_table(path, encoding, _is_header, "x and y, or lon and lat")
     columns, lonlat = _choose_columns(table, lonlat)
+    table = _without_total(table, columns["weight"])
     if not table.rows:
         raise FormatError(path, f"there are no sites below the header in row {table.header_number}")
     numbers = _read_numbers(
@@ -121,6 +125,19 @@ def _choose_columns(table: Table, lonlat: bool | None) -> tuple[dict[str, int], 
     if degrees and lonlat is not False:
         return columns | {"x": columns["lon"], "y": columns["lat"]}, True
     return columns, bool(lonlat)
+
+
+def _without_total(table: Table, weights: int) -> Table:
+    """Drop a last row that is called a total and adds up the weights: it is no site."""
+    if len(table.rows) < 2 or not _TOTALS & set(map(simplified, table.rows[-1])):
+        return table
+    for *terms, total in zip(*map(read_number, table.column(weights)), strict=True):
+        known = [term for term in terms if term is not None]
+        if total is not None and abs(sum(known) - total) <= 1e-3 * sum(map(abs, known)):
+            message = f"{os.fspath(table.path)}: row {table.numbers[-1]} is a total, so left out"
+            warnings.warn(message, FormatWarning, stacklevel=3)
+            return dataclasses.replace(table, rows=table.rows[:-1], numbers=table.numbers[:-1])
+    return table
 
 
 def _read_numbers(table: Table, columns: list[int], lonlat: bool, decimal: str | None) -> Floats:
@@ -185,10 +202,11 @@ def _read_kinds(table: Table, columns: dict[str, int], weights: Floats) -> Mask:
         return weights < 0
     repels = np.empty(len(weights), dtype=bool)
     for row, cell in enumerate(table.column(column)):
-        if cell.casefold() not in _REPELS:
+        kind = cell if cell in _REPELS else simplified(cell)
+        if kind not in _REPELS:
             given = f"{cell[:40]!r} is not" if cell else "the cell is empty, and must be"
             raise table.error(row, column, f'{given} "attract" or "repel"')
-        repels[row] = _REPELS[cell.casefold()]
+        repels[row] = _REPELS[kind]
         if weights[row] < 0 and not repels[row]:
             raise table.error(row, columns["weight"], "a negative weight, but the site attracts")
     return repels

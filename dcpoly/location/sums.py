@@ -18,6 +18,8 @@ from dcpoly.location.gauges import Gauge
 _BLOCK = 1 << 15
 # With fewer sites than this, a group of their own costs more than the binary search saves.
 _WORTH_SORTING = 64
+_FEW_SITES = 200
+_DIAMOND = np.array([[1.0, 1], [1, -1], [-1, 1], [-1, -1]])
 
 
 class _Group(Protocol):
@@ -137,6 +139,8 @@ def _group(
 ) -> list[_Group]:
     """Gather the sites into groups that are each evaluated in one go."""
     groups: list[_Group] = []
+    few_and_mixed = len(points) <= _FEW_SITES and len(set(which.tolist())) > 1
+    dim = points.shape[1]
     by_facet_count: dict[int, list[tuple[Indices, Floats]]] = defaultdict(list)
     order = np.argsort(which, kind="stable")
     ends = np.searchsorted(which[order], np.arange(len(gauges) + 1))
@@ -144,15 +148,19 @@ def _group(
         sites = order[start:stop]
         if not len(sites):
             continue
+        normals = gauge.normals
         if gauge.name == "l2":
-            parts = _parts(len(sites), points.shape[1])
+            parts = _parts(len(sites), dim)
             groups += [_Euclidean(points[sites[part]], weights[sites[part]]) for part in parts]
-        elif (directions := _ridge_directions(gauge, points.shape[1], len(sites))) is not None:
+        elif few_and_mixed and dim == 2 and (normals is None or len(normals) <= 6):
+            # Here the cost is per group, so these share one, by repeating some facets.
+            normals = np.resize(_DIAMOND if normals is None else normals, (6, 2))
+            by_facet_count[6].append((sites, weights[sites, None, None] * normals))
+        elif (directions := _ridge_directions(gauge, dim, len(sites))) is not None:
             groups += [_Ridge(u, points[sites], weights[sites]) for u in directions]
         else:
-            assert gauge.normals is not None
-            normals = weights[sites, None, None] * gauge.normals
-            by_facet_count[len(gauge.normals)].append((sites, normals))
+            assert normals is not None
+            by_facet_count[len(normals)].append((sites, weights[sites, None, None] * normals))
     for count, members in by_facet_count.items():
         sites, normals = (np.concatenate(arrays) for arrays in zip(*members, strict=True))
         groups += [_Facets(points[sites[p]], normals[p]) for p in _parts(len(sites), count)]

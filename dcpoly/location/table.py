@@ -86,7 +86,9 @@ def _reader(lines: list[str], delimiter: str, strict: bool = False) -> Any:
 
 def _clean(cell: str) -> str:
     cell = cell.strip()
-    return cell if cell.isascii() else cell.strip("\u200b\u200e\u200f\ufeff\x1a").strip()
+    if cell.isascii():
+        return cell
+    return unicodedata.normalize("NFC", cell).strip("\u200b\u200e\u200f\ufeff").strip()
 
 
 def _check_quotes(
@@ -150,4 +152,12 @@ def _read_text(path: str | os.PathLike[str], encoding: str | None) -> str:
         FormatWarning,
         stacklevel=4,
     )
-    return data.decode("cp1252", errors="replace")
+    return "\n".join(map(_decode_line, data.split(b"\n")))
+
+
+def _decode_line(line: bytes) -> str:
+    """Line by line, since files that were pasted together mix encodings."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")

@@ -44,6 +44,8 @@ EXPECTED = [(("Köln",), [[1.5, -2]], [1200]), (("B",), [[3, 4.25]], [7])]
         "sep=;\n" + GERMAN,
         CLEAN.replace("1200", '"1,200"'),
         CLEAN.replace("1200", "1'200"),
+        CLEAN.replace("-7", "(7)").replace("-2", "2-"),
+        CLEAN.replace("ö", "o\u0308").replace("1.5", "１．５"),
         CLEAN.replace("1200", "+1.2E+03"),
         CLEAN.replace("name,x,y,weight", " Name , X [m],Y (m) ,WEIGHT\xa0"),
         CLEAN.replace("weight", '"Weight\n(people)"'),
@@ -60,7 +62,16 @@ def test_same_as_the_clean_file(read, content):
     assert contents(read(content)) == EXPECTED
 
 
+@pytest.mark.parametrize("total", ["Total,4.5,2.25,1193", "Summe:,,,1193"])
+def test_a_total_is_no_site(read, total):
+    with pytest.warns(FormatWarning, match="row 4 is a total"):
+        assert contents(read(CLEAN + total)) == EXPECTED
+    assert read(CLEAN + "Total,0,0,5")[0].names == ("Köln", "Total")
+
+
 def test_legacy_code_pages(read):
+    with pytest.warns(FormatWarning, match="line 4: not UTF-8"):
+        assert read(CLEAN.encode() + "Suð,0,0,1".encode("cp1252"))[0].names == ("Köln", "Suð")
     with pytest.warns(FormatWarning, match="line 2: not UTF-8"):
         assert contents(read(GERMAN.encode("cp1252"))) == EXPECTED
     assert contents(read(CLEAN.encode("cp850"), encoding="cp850")) == EXPECTED
