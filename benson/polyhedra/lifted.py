@@ -20,6 +20,7 @@ class Lifted:
     matrix: Sparse
     offset: Floats
     region: Region
+    given_units: Floats | None = None
 
     @classmethod
     def of(cls, region: Region) -> "Lifted":
@@ -56,7 +57,9 @@ class Lifted:
     @cached_property
     def units(self) -> Floats:
         """A typical magnitude for each variable."""
-        return scaling.units(self.region)
+        if self.given_units is not None:
+            return self.given_units
+        return scaling.fitted_to_image(self.region, self.matrix, scaling.units(self.region))
 
     @cached_property
     def coordinate_units(self) -> Floats:

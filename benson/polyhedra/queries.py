@@ -1,5 +1,8 @@
 """Questions about a P-representation that linear programs answer."""
 
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 
@@ -26,9 +29,7 @@ def supports(lifted: Lifted, directions: Sparse) -> Floats:
     program = Program(lifted.region, lifted.units)
     costs = -regions.multiplied(directions, lifted.matrix)
     values = directions @ lifted.offset
-    for i, (start, end) in enumerate(zip(costs.indptr, costs.indptr[1:], strict=False)):
-        cost = np.zeros(costs.shape[1])
-        cost[costs.indices[start:end]] = costs.data[start:end]
+    for i, cost in enumerate(_dense_rows(costs)):
         values[i] -= program.minimize(cost).value
         if values[i] == -np.inf:
             return np.full(len(values), -np.inf)
@@ -45,8 +46,7 @@ def is_bounded(lifted: Lifted) -> bool:
     program, rows = Program(region, lifted.units), lifted.matrix[suspects]
     if program.minimize((1 / lifted.coordinate_units[suspects]) @ rows).value == -np.inf:
         return False
-    costs = (-rows[[i]].toarray()[0] for i in range(len(suspects)))
-    return all(program.minimize(cost).value > -np.inf for cost in costs)
+    return all(program.minimize(cost).value > -np.inf for cost in _dense_rows(-rows))
 
 
 def default_tolerance(lifted: Lifted, points: Floats) -> Floats:
@@ -92,18 +92,57 @@ def contains(lifted: Lifted, points: Floats, tolerance: Floats) -> Mask:
         optimum = program.minimize(cost)
         if optimum.value == np.inf:
             break
-        rounding = 1e-14 * np.maximum(sizes, np.abs(points[i]))
-        inside[i] = (optimum.x[count:].reshape(2, dim) <= rounding).all()
+        miss = (optimum.x[count:].reshape(2, dim) / np.maximum(sizes, np.abs(points[i]))).max()
+        inside[i] = miss <= 1e-14 or (miss <= 1e-7 and _has_preimage(lifted, target, slack))
     return inside
+
+
+def _has_preimage(lifted: Lifted, target: Floats, slack: Floats) -> bool:
+    """A second opinion on a narrow miss: among nearly equal columns HiGHS may stop short."""
+    fibre = regions.constrained(lifted.region, lifted.matrix, target - slack, target + slack)
+    try:
+        x = Program(fibre, lifted.units).minimize(np.zeros(len(fibre.lower))).x
+    except NumericalError:
+        return False
+    if not len(x):
+        return False
+    # What Program forgives as noise would be much for a small set far from the origin.
+    noise = 1e-13 * np.maximum(lifted.units, np.abs(x))
+    return bool(satisfy(fibre, x[None, :], noise[None, :])[0])
+
+
+def inclusion_tolerance(points: Floats) -> Floats:
+    """How far the computed facets and vertices of a set with these points may be off."""
+    return 1e-11 * np.ptp(points, axis=0) + 1e-13 * np.abs(points).max(axis=0)
 
 
 def lies_within(lifted: Lifted, region: Region, tolerance: Floats) -> bool:
     """Whether the set meets every constraint of `region`: a linear program for each."""
     A, b, A_eq, b_eq = regions.as_system(region)
     A, b = regions.stacked(A, A_eq, -A_eq), np.concatenate([b, b_eq, -b_eq])
-    program, costs = Program(lifted.region, lifted.units), -regions.multiplied(A, lifted.matrix)
-    room = b - A @ lifted.offset + abs(A) @ tolerance + 1e-13 * np.abs(b)
-    return all(-program.minimize(costs[[i]].toarray()[0]).value <= room[i] for i in range(len(b)))
+    program, sizes = Program(lifted.region, lifted.units), abs(A)
+    excess = A @ lifted.offset - b - sizes @ tolerance
+    plainly = 1e-4 * (np.abs(b) + sizes @ lifted.coordinate_units)
+    for i, cost in enumerate(_dense_rows(-regions.multiplied(A, lifted.matrix))):
+        excess[i] -= program.minimize(cost).value
+        if excess[i] > plainly[i]:
+            return False
+    # A narrow miss is weighed against the set's extent along the coordinates it involves.
+    narrow = np.flatnonzero(excess > 0)
+    if not len(narrow):
+        return True
+    involved = np.unique(A[narrow].indices)
+    axes = regions.identity(A.shape[1])[involved]
+    box = supports(lifted, regions.stacked(-axes, axes)).reshape(2, -1) * [[-1.0], [1.0]]
+    room = inclusion_tolerance(np.where(np.isfinite(box), box, 0.0))
+    return bool((excess[narrow] <= sizes[narrow][:, involved] @ room).all())
+
+
+def _dense_rows(matrix: Sparse) -> Iterator[Floats]:
+    for start, end in itertools.pairwise(matrix.indptr):
+        row = np.zeros(matrix.shape[1])
+        row[matrix.indices[start:end]] = matrix.data[start:end]
+        yield row
 
 
 def largest_ball(region: Region, norm: int) -> tuple[Floats, float]:

@@ -1,6 +1,7 @@
 """The part of `Polyhedron` that answers questions without enumerating."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -191,7 +192,11 @@ class Queryable(Described):
         return self._ask(other._holds, lambda own: queries.lies_within(own, region, tolerance))
 
     def _holds(self, generators: Generators) -> bool:
-        if not self.contains(generators.points).all():
+        points = generators.points
+        if not len(points):
+            return True
+        room = queries.default_tolerance(self._lifted, points) + queries.inclusion_tolerance(points)
+        if not queries.contains(self._lifted, points, room).all():
             return False
         sizes = self._lifted.coordinate_units
         directions = np.vstack([generators.rays, generators.lines, -generators.lines])
@@ -200,7 +205,8 @@ class Queryable(Described):
             return True
         directions = directions / np.abs(directions / sizes).max(axis=1, keepdims=True)
         tolerance = np.broadcast_to(1e-11 * sizes, directions.shape)
-        return bool(queries.contains(self._lifted.recession_cone(), directions, tolerance).all())
+        cone = replace(self._lifted.recession_cone(), given_units=self._lifted.units)
+        return bool(queries.contains(cone, directions, tolerance).all())
 
     def __ge__(self, other: "Queryable") -> bool:
         return other.__le__(self) if isinstance(other, Queryable) else NotImplemented

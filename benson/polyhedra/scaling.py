@@ -47,6 +47,30 @@ def units(region: Region) -> Floats:
     return np.exp2(np.round(np.clip(exponents[:-1], -500, 500)))
 
 
+def fitted_to_image(region: Region, matrix: Sparse, sizes: Floats) -> Floats:
+    """`sizes`, changed so that the cones among the region's factors map to the size of the rest.
+
+    A cone, such as the weights of a V-representation's rays, has no scale of its own.
+    """
+    bounded = finite_sizes(region.lower, region.upper) > 0
+    sided = finite_sizes(region.row_lower, region.row_upper) > 0
+    anchored = bounded.copy()
+    anchored[region.matrix.indices[sided[_rows_of(region.matrix)]]] = True
+    if anchored.all() or not anchored.any():
+        return sizes
+    from scipy.sparse.csgraph import connected_components
+
+    count, rows = len(sizes), region.matrix
+    links = (np.ones(rows.nnz), (count + _rows_of(rows), rows.indices))
+    graph = sparse.csr_array(links, shape=(count + len(sided),) * 2)
+    factor = connected_components(graph, directed=False)[1][:count]
+    anchored = np.isin(factor, factor[anchored])
+    extent = row_sizes(rescaled(matrix, columns=sizes * anchored))
+    shares = rescaled(matrix, 1 / np.where(extent > 0, extent, np.inf), sizes)
+    largest = _largest(factor[shares.indices], np.abs(shares.data), factor.max() + 1)[factor]
+    return np.where(anchored, sizes, sizes / power_of_two(largest))
+
+
 def finite_sizes(lower: Floats, upper: Floats) -> Floats:
     """The larger magnitude of each pair of bounds, leaving out infinite ones."""
     sizes = np.abs([lower, upper])

@@ -1,0 +1,159 @@
+"""Zonotopes beside Bensolve, and conversions beside floating-point cddlib and lrs.
+
+python -m tests.benchmarks.polyhedra [--corpus FOLDER] [--only conversions|zonotopes] [--small]
+
+Our times are the median within a running interpreter, reading included; a peer's is that of its
+whole process. Peers are found on PATH.
+"""
+
+import argparse
+import json
+import math
+import multiprocessing
+import os
+import re
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import benson
+from tests.polyhedra.samples import zonotope
+
+CONVERSIONS = ("cross10.ine", "cube12.ine", "sampleh8.ine", "ccp6.ext")
+SMALL_CONVERSIONS = ("cross8.ine", "ccc6.ext")
+MARK = 100  # Bensolve is stopped at this multiple of our time
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def timed(work, repeats):
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times), result
+
+
+def run_peer(command, limit, stdin=os.devnull):
+    """Seconds and output, or ``(inf, "")`` if the peer was stopped at `limit`."""
+    with tempfile.TemporaryDirectory() as folder, open(stdin, "rb") as source:
+        started = time.perf_counter()
+        try:
+            done = subprocess.run(
+                command, stdin=source, capture_output=True, cwd=folder, timeout=limit, check=False
+            )
+        except subprocess.TimeoutExpired:
+            return math.inf, ""
+        return time.perf_counter() - started, done.stdout.decode(errors="replace")
+
+
+def shown(seconds, limit):
+    return f"> {limit:.3g}" if seconds == math.inf else f"{seconds:.3g}"
+
+
+def converted(path):
+    """How many rows the other representation has."""
+    P = benson.read_polyhedron(path)
+    return len(P.vertices) + len(P.rays) if path.suffix == ".ine" else len(P.inequalities[1])
+
+
+def rows_printed(output):
+    """Of the last matrix, since lrs starts again after an overflow."""
+    return len(re.findall(r"\n[^\n]*\d", output.rpartition("begin")[2].partition("end")[0])) - 1
+
+
+def conversions(corpus, expected, names, repeats, patience):
+    heading("file", "rows found", "benson, s", "cddlib, s", "lrs, s", "faster peer / benson")
+    ratios = []
+    for name in names:
+        path, counts = corpus / "cdd" / name, expected[f"cdd/{name}"]
+        ours, found = timed(lambda path=path: converted(path), repeats)
+        assert found == sum(counts.values()), f"{name}: {found} rows, not {counts}"
+        cells, limit, measured = [], patience, False
+        for command in (["cddexec", "--rep"], ["lrs"]):
+            if not shutil.which(command[0]):
+                cells.append("not installed")
+                continue
+            seconds, output = run_peer(command, limit, path)
+            if seconds < math.inf and rows_printed(output) < found:
+                cells.append(f"wrong: {rows_printed(output)} rows")
+                continue
+            cells.append(shown(seconds, limit))
+            limit, measured = min(limit, seconds), True  # only the faster peer counts
+        ratios += [limit / ours] * measured
+        row(name, found, f"{ours:.3g}", *cells, f"{limit / ours:.1f}" if measured else "-")
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        print(f"\nLeast ratio {min(ratios):.1f} (goal: 1); geometric mean {mean:.1f} (goal: 5).")
+
+
+def enumerate_zonotope(m, n, repeats):
+    assert len(zonotope(2, 3).vertices)  # loads the engine
+    seconds, vertices = timed(lambda: len(zonotope(m, n).vertices), repeats)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, vertices, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def zonotopes(corpus, expected, sizes, repeats):
+    """The first is set against Bensolve, and the second against the first."""
+    heading("zonotope", "vertices", "benson, s", "peak MB", "Bensolve primal, s", "dual, s")
+    times = []
+    for m, n in sizes:
+        name = f"vlp/generated/zonotope-{m}-{n}.vlp"
+        # A fresh process, so that the peak memory is this problem's alone.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            job = pool.submit(enumerate_zonotope, m, n, 1 if times else repeats)
+            ours, vertices, megabytes = job.result()
+        assert vertices == expected[name]["vertices"], f"{name}: {vertices} vertices"
+        cells = ["-", "-"]
+        if not times and shutil.which("bensolve"):
+            cells = [bensolve(corpus / name, way, MARK * ours) for way in ("primal", "dual")]
+        times.append(ours)
+        row(f"{m}×{n}", vertices, f"{ours:.3g}", f"{megabytes:.0f}", *cells)
+    print(f"\nBensolve is stopped at {MARK} times our time, which is the goal.")
+    print(f"The second takes {times[1] / times[0]:.1f} times the first (goal: 50, under 2000 MB).")
+
+
+def bensolve(path, algorithm, limit):
+    command = ["bensolve", path.resolve(), "-A", algorithm, "-a", algorithm, "-o", "result"]
+    seconds, output = run_peer(command, limit)
+    failed = seconds < math.inf and "Number of LPs" not in output
+    return "failed" if failed else shown(seconds, limit)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--corpus", type=Path, default=os.environ.get("BENSON_CORPUS"))
+    parser.add_argument("--only", choices=("conversions", "zonotopes"))
+    parser.add_argument("--small", action="store_true", help="small problems, as a smoke test")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--patience", type=float, default=60, help="seconds for cddlib or lrs")
+    options = parser.parse_args()
+    if options.corpus is None:
+        parser.error("give --corpus or set BENSON_CORPUS")
+    expected = json.loads((options.corpus / "expected.json").read_text())
+    if options.only != "zonotopes":
+        names = SMALL_CONVERSIONS if options.small else CONVERSIONS
+        conversions(options.corpus, expected, names, options.repeats, options.patience)
+    if options.only != "conversions":
+        sizes = [(4, 50), (6, 10)] if options.small else [(4, 200), (5, 50)]
+        zonotopes(options.corpus, expected, sizes, options.repeats)
+
+
+if __name__ == "__main__":
+    main()
