@@ -33,7 +33,7 @@ _COUNT = click.IntRange(min=1)
     "--cuts",
     type=click.Choice(CLASSICAL),
     multiple=True,
-    help="A family of classical cuts to use; may be repeated.  [default: all; for lapcut, the first]",
+    help="Classical cuts to use; may be repeated.  [default: all; for lapcut, the first]",
 )
 @click.option("--time-limit", type=_AMOUNT, metavar="SECONDS", help="Stop with valid bounds.")
 @click.option("--eps", type=_AMOUNT, metavar="GAP", help="Absolute gap to reach.  [default: 1e-6]")

@@ -52,7 +52,7 @@ class Completer:
             return Completion(Status.NUMERICAL_TROUBLE)
         value, slopes = float(cost @ x), scale * result.column_duals[self._columns]
         return Completion(
-            Status.OPTIMAL, x / model.column_scale, value, slopes, value - slopes @ binaries
+            Status.OPTIMAL, x / model.column_scale, value, slopes, value - float(slopes @ binaries)
         )
 
     def _explain(self, binaries: Floats) -> Completion:

@@ -7,8 +7,7 @@ the region. With s the slack at u of a row g, and δ the violation allowed, the 
     minimise δ  subject to  g d + f s + |g| δ ≥ 0  and  -g d + (1 - f) s + |g| δ ≥ 0.
 
 Its dual is the paper's cut LP, normalised so that the multipliers of the rows, taken at unit
-length, sum to one. The variables' own bounds hold exactly, so those at a bound drop out, and all
-j share one warm matrix.
+length, sum to one. All j share one warm matrix.
 """
 
 import math
@@ -32,6 +31,7 @@ def lift_and_project_cuts(
     columns: Indices,
     *,
     strengthen: bool = True,
+    bounds_as_rows: bool = False,
     deadline: float = math.inf,
 ) -> Cuts:
     """A cut for each of the binaries `columns` whose two faces' hull does not hold `point`.
@@ -39,18 +39,30 @@ def lift_and_project_cuts(
     The difference of the two faces' multipliers sums the rows to an equation for u[j], whose
     intersection cut is the lift-and-project cut. Rounding the other integers in it as well is
     Balas and Jeroslow's way to `strengthen` that.
+
+    The paper has the variables' `bounds_as_rows`, so their multipliers are normalised too.
+    Otherwise the bounds hold exactly, so variables that are at one drop out of the LP.
     """
     form = SlackForm(model, region, point)
-    inside = np.flatnonzero(np.minimum(form.above_lower, form.below_upper)[: form.width] > 1e-9)
+    distance = np.minimum(form.above_lower, form.below_upper)[: form.width]
+    inside = np.flatnonzero(region.lower < region.upper if bounds_as_rows else distance > 1e-9)
     down, up = form.above_lower[inside], form.below_upper[inside]
     sides, rhs, signs = one_sided(region)
     live = np.flatnonzero(np.diff(sides[:, inside].indptr))
     sides, rhs, signs = sides[live], rhs[live], signs[live]
-    slack = np.maximum(sides @ point - rhs, 0.0)[:, None]
-    norms, moving, zeros = row_norms(sides)[:, None], sides[:, inside], 0 * slack
+    moving, slack, norms = sides[:, inside], np.maximum(sides @ point - rhs, 0.0), row_norms(sides)
+    if bounds_as_rows:
+        identity, room = sparse.eye_array(len(inside), format="csr"), np.append(down, up)
+        finite = np.flatnonzero(np.isfinite(room))
+        moving = sparse.vstack([moving, sparse.vstack([identity, -identity], format="csr")[finite]])
+        slack, norms = np.append(slack, room[finite]), np.append(norms, np.ones(len(finite)))
+        down = up = np.full(len(inside), np.inf)
     # The last three columns are f, 1 - f and δ.
     matrix = sparse.block_array(
-        [[moving, np.hstack([slack, zeros, norms])], [-moving, np.hstack([zeros, slack, norms])]]
+        [
+            [moving, np.column_stack([slack, 0 * slack, norms])],
+            [-moving, np.column_stack([0 * slack, slack, norms])],
+        ]
     )
     height, width = matrix.shape
     free = np.full(width, np.inf)
@@ -71,9 +83,9 @@ def lift_and_project_cuts(
         )
         result = lp.minimize(cost, time_limit=max(deadline - time.monotonic(), 0.0))
         if result.status is Status.OPTIMAL and result.value > 1e-9:
-            pivot = result.column_duals[np.searchsorted(inside, j)]
+            one, zero = result.row_duals.reshape(2, -1)[:, : len(live)]
+            pivot = ((zero - one) @ sides)[j]
             if pivot > 1e-9:
-                one, zero = result.row_duals.reshape(2, -1)
                 found.append(j)
                 weights.append((zero - one) / pivot)
     if not found:

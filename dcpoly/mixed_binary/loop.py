@@ -56,13 +56,14 @@ class CuttingPlanes:
 
     def run(self, workers: WorkerPool, go_on: Callable[[], bool]) -> Ending:
         """Cut until the gap closes. `go_on` is asked once a round."""
+        uncut = False  # even "lapcut" takes a type-I cut where its own have failed
         while True:
             relaxed = self._solve_relaxation()
             if relaxed.status is not Status.OPTIMAL:
                 return self._without_optimum(relaxed.status)
             point = relaxed.x
             self._raise_bound(self._relaxation.proved_minimum(self.model.cost, relaxed))
-            if self.settings.uses_dca or is_binary(self.model.binary, point):
+            if self.settings.uses_dca or uncut or is_binary(self.model.binary, point):
                 self._settle(point)
             if ending := self._ending(point, go_on()):
                 return ending
@@ -71,7 +72,7 @@ class CuttingPlanes:
             self.pool.retire_slack(point)
             findings = workers.map(Worker.run, self._tasks(point, workers.size))
             cuts += [found.at_point for found in findings]
-            self.pool.add(Cuts.join(cuts), point, _CUTS_A_ROUND)
+            uncut = not self.pool.add(Cuts.join(cuts), point, _CUTS_A_ROUND)
             self._use_critical_points(findings)
             self.rounds += 1
 

@@ -13,6 +13,7 @@ from dcpoly.mixed_binary.rounding import Shifted, SlackForm
 
 _MOST_ROWS = 8  # in one aggregation
 _MOST_STARTS = 500
+_MOST_ENTRIES = 50_000  # in all sums of the same number of rows
 _DIVISORS = 4  # tried for each sum
 _INSIDE = 1e-6  # further than this from its bounds, a variable is worth eliminating
 
@@ -29,11 +30,13 @@ def mir_cuts(form: SlackForm, rng: np.random.Generator) -> Cuts:
     touched = abs(form.matrix) @ (distance[: form.width] > _INSIDE) > 0
     starts = np.flatnonzero(touched & (merit > 0))
     starts = starts[np.argsort(-merit[starts] * rng.random(len(starts)))[:_MOST_STARTS]]
+    starts = starts[np.cumsum(np.diff(form.matrix.indptr)[starts]) <= _MOST_ENTRIES]
     # A few rows can afford several tries each, with other random choices.
     sums = form.equations[np.tile(starts, np.clip(100 // max(len(starts), 1), 1, 4))]
     levels = [sums]
     while len(levels) < _MOST_ROWS and sums.shape[0] and urgency.any():
         sums = _eliminate_one(form, sums, urgency, merit, rng)
+        sums = sums[: np.searchsorted(sums.indptr[1:], _MOST_ENTRIES, side="right")]
         levels.append(sums)
     sums = sparse.csr_array(sparse.vstack(levels, format="csr"))
     if substitution.nnz:

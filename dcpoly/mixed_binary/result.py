@@ -108,7 +108,7 @@ class Result:
         Examples
         --------
         >>> from dcpoly import mixed_binary
-        >>> result = mixed_binary.solve([-1], constraints=([[2]], 0, 1), integrality=1, bounds=(0, 1))
+        >>> result = mixed_binary.solve([-1, 1], integrality=1, bounds=(0, 1))
         >>> result.plot().get_xlabel()
         'round'
         """

@@ -24,6 +24,7 @@ from dcpoly.mixed_binary.settings import Settings
 # As multiples of the largest cost.
 _FIRST_PENALTY_EXPONENTS = (-3.0, 0.0)
 _LAST_PENALTY = 100.0
+_FEW_COLUMNS = 50  # up to here, the paper's cut LP in all variables is cheap
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,14 +83,18 @@ class Worker:
         model, relaxation, settings = self._model, self._relaxation, self._settings
         columns = fractional_columns(model.binary, point)[: 1 + settings.lift_cuts // 10]
         if "lift-and-project" in settings.cuts:
-            return self._lift_and_project(point, columns)
+            return self._lift_and_project(point, columns, bounds_as_rows=len(point) <= _FEW_COLUMNS)
         if "mir" in settings.cuts:
             return mir_cuts(SlackForm(model, model.region, point), rng)
         form = SlackForm(model, relaxation.region, point)
         return gomory_cuts(form, relaxation.tableau_multipliers(columns))
 
-    def _lift_and_project(self, point: Floats, columns: Indices) -> Cuts:
+    def _lift_and_project(
+        self, point: Floats, columns: Indices, *, bounds_as_rows: bool = False
+    ) -> Cuts:
         if not len(columns):
             return Cuts.none(len(point))
         region, deadline = self._relaxation.region, self._relaxation.deadline
-        return lift_and_project_cuts(self._model, region, point, columns, deadline=deadline)
+        return lift_and_project_cuts(
+            self._model, region, point, columns, bounds_as_rows=bounds_as_rows, deadline=deadline
+        )
