@@ -13,6 +13,29 @@ from dcpoly.functions.lifted import Lifted, all_rows, is_identity, total
 from dcpoly.functions.linear_oracle import LinearOracle
 
 
+class Walls:
+    """A domain's inequalities ``A x <= b``, with a point `inside` it."""
+
+    def __init__(self, A: Floats, b: Floats, inside: Floats) -> None:
+        self.A, self.b, self._inside = A, b, inside
+        room = b - A @ inside
+        slanted = (np.count_nonzero(A, axis=1) > 1) & (room > 1e-9 * (np.abs(A) @ np.abs(inside)))
+        self._slanted = A[slanted], b[slanted], room[slanted]
+
+    def keep_in(self, points: Floats) -> Floats:
+        """Move points on a slanted wall a hair inwards, so that ``sqrt(1 - x - y)`` is safe."""
+        A, b, room = self._slanted
+        if not len(b):
+            return points
+        shares = np.empty(len(points))
+        step = max((1 << 20) // len(b), 1)
+        for start in range(0, len(points), step):
+            part = points[start : start + step]
+            excess = part @ A.T - b + 1e-15 * (np.abs(part) @ np.abs(A.T) + np.abs(b))
+            shares[start : start + step] = (excess / room).max(axis=1).clip(0, 1e-8)
+        return points + shares[:, None] * (self._inside - points)
+
+
 def as_domain(value: Any, dim: int | None = None, name: str = "domain") -> "benson.Polyhedron":
     """A polyhedron, from one, from SciPy's Bounds, or from a (lower, upper) pair a variable."""
     if isinstance(value, benson.Polyhedron):
@@ -108,7 +131,8 @@ def inner_points(domain: "benson.Polyhedron", bounds: tuple[Floats, Floats]) -> 
         return np.vstack([(lower + upper) / 2, np.where(directions > 0, upper, lower)])
     directions = np.vstack([directions, np.eye(dim), -np.eye(dim)])
     ends = np.clip(oracle.conjugate_tangents(directions).slopes, lower, upper)
-    return np.vstack([ends.mean(axis=0), ends])
+    centre = ends.mean(axis=0)
+    return np.vstack([centre, ends + 1e-13 * (centre - ends)])
 
 
 def same_set(first: "benson.Polyhedron", second: "benson.Polyhedron") -> bool:

@@ -129,6 +129,11 @@ class PolyhedralFunction(ConvexFunction):
     def _oracle(self) -> LinearOracle:
         return LinearOracle(self._form)
 
+    @property
+    def _fits_lp(self) -> bool:
+        """Whether a minimum is better found by the whole LP than by cuts from closed forms."""
+        return self._rows <= 50 * self.dim**2
+
     def _tangents(self, points: Floats) -> Cuts:
         return self._oracle.tangents(points)
 

@@ -62,7 +62,8 @@ def by_structure(program: Program, options: dict[str, Any]) -> str | None:
     # In few dimensions vertices are cheap, and a convex program at each is not.
     if primal:
         low = program.dim <= 3 or isinstance(g, Underestimator)
-        return "primal" if low or few_pieces(h) is None else "dual"
+        pieces = None if low else few_pieces(h)
+        return "primal" if pieces is None or pieces.log_combinations > 16 else "dual"
     closed = not program.constraints and program.restricted._conjugate_tangents(
         np.zeros((1, program.dim))
     )

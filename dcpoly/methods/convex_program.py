@@ -10,7 +10,7 @@ from benson.toolkit import Floats
 from dcpoly.functions.convex import ConvexFunction, Cuts
 from dcpoly.functions.linear_oracle import LinearOracle
 from dcpoly.functions.polyhedral import PolyhedralFunction
-from dcpoly.methods.kelley import Kelley, Solution, fits_lp
+from dcpoly.methods.kelley import Kelley, Solution
 
 
 class Task(NamedTuple):
@@ -60,7 +60,7 @@ class ConvexProgram:
         self._oracle = self._kelley = None
         if not constraints and g._conjugate_tangents(np.zeros((1, g.dim))) is not None:
             self._oracle = g._conjugate_tangents
-        elif not constraints and isinstance(g, PolyhedralFunction) and fits_lp(g):
+        elif not constraints and isinstance(g, PolyhedralFunction) and g._fits_lp:
             self._oracle = LinearOracle(g._form).conjugate_tangents
         else:
             self._kelley = Kelley(g, constraints)

@@ -22,7 +22,7 @@ from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.methods.convex_program import Answers, ConvexProgram, Task
 from dcpoly.methods.outer import OuterEpigraph
 from dcpoly.methods.program import Program
-from dcpoly.methods.search import Side, conclude, exhaust, reach, search
+from dcpoly.methods.search import Side, conclude, exhaust, falls_along, reach, search
 from dcpoly.methods.tangents import audit
 from dcpoly.methods.tracker import Stop, Tracker
 
@@ -110,10 +110,10 @@ class DualSide(Side):
         for slopes, intercepts in h.combinations(1024):
             answers = self._solve(slopes, -intercepts)
             if answers.is_ray.any():
-                self._falls(answers.points[answers.is_ray.argmax()])
-            if np.isinf(answers.ceilings).any():
-                self.tracker.distrust(_UNSETTLED)
+                raise falls_along(answers.points[answers.is_ray.argmax()])
             least = min(least, (-intercepts - answers.ceilings).min())
+        if least == -np.inf:
+            self.tracker.distrust(_UNSETTLED)
         self.tracker.prove(least)
         assert self.tracker.x is not None
         conclude(self, self.tracker, abs(h(self.tracker.x)))
@@ -136,7 +136,7 @@ class DualSide(Side):
         if kind == 1:
             rate = h._asymptotes(z).values
             if rate[0] + shift @ point > height + 1e-10 * (abs(height) + np.abs(x).sum()) + 1e-13:
-                self._falls(point)
+                raise falls_along(point)
             return Cuts(np.array([np.inf]), z, -rate)
         cuts = self.conjugate._tangents(x)
         if np.isfinite(cuts.values[0]):
@@ -213,7 +213,3 @@ class DualSide(Side):
             self.tracker.offer(points, answers.heights[found] - self.program.h._values(points))
         if self.tracker.fun == -np.inf:
             raise Stop(Status.UNBOUNDED, "h is inf at the feasible point x")
-
-    def _falls(self, direction: Floats) -> None:
-        along = ", ".join(f"{entry + 0.0:.6g}" for entry in direction)
-        raise Stop(Status.UNBOUNDED, f"g - h falls without bound along [{along}]")

@@ -7,11 +7,11 @@ import numpy as np
 from benson import InputError, Status
 from benson.toolkit import Floats
 from dcpoly.functions.convex import Cuts
-from dcpoly.functions.domains import inner_points
+from dcpoly.functions.domains import Walls, inequalities, inner_points, stated_inequalities
 from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.methods.outer import OuterEpigraph
 from dcpoly.methods.program import FEASIBILITY, Program
-from dcpoly.methods.search import Side, reach, search
+from dcpoly.methods.search import Side, enumerated, falls_along, reach, search
 from dcpoly.methods.tangents import HUGE, ROUNDING, audit, below_tangent, usable_tangents
 from dcpoly.methods.tracker import Stop, Tracker
 
@@ -45,8 +45,11 @@ class TangentSide(Side):
             axes = np.eye(program.dim)
             length = reach(self.g._asymptotes(np.vstack([axes, -axes])), anchor, tangent)
         # Callables are promised to work on the domain only, so every vertex must lie in it.
-        opaque = any(f._opaque for f in (self.g, self.h, *program.constraints))
-        walls = program.inequalities if opaque else None
+        walls = None
+        if any(f._opaque for f in (self.g, self.h, *program.constraints)):
+            stated = stated_inequalities(program.domain) is not None
+            domain = program.domain if stated else enumerated(program.domain, self.tracker)
+            walls = Walls(*inequalities(domain), anchor)
         search(OuterEpigraph(box, anchor, tangent, length), self, self.tracker, walls)
 
     def first_tangent(self) -> tuple[Floats, Cuts]:
@@ -102,6 +105,26 @@ class TangentSide(Side):
             cuts.values[k], cuts.slopes[k], cuts.intercepts[k] = self._far(directions[k], rates[k])
         return cuts
 
+    def cut_ray(self, ray: Floats, rate: float) -> Cuts | None:
+        # g's own asymptote would trace its recession cone facet by facet. Its support at h's slope
+        # settles at once every ray along which h has that slope.
+        if np.isinf(rate) or not isinstance(self.g, PolyhedralFunction) or not self.g._fits_lp:
+            return super().cut_ray(ray, rate)
+        asymptote = self.h._asymptotes(ray[None, :-1])
+        assert asymptote is not None
+        conjugates = self._conjugates(asymptote.slopes)[0]
+        return Cuts(asymptote.values, asymptote.slopes, -conjugates)
+
+    def _conjugates(self, slopes: Floats) -> tuple[Floats, Floats]:
+        """Polyhedral g's conjugate at slopes of h, and the points that attain it, offered."""
+        assert isinstance(self.g, PolyhedralFunction)
+        conjugates, points, depths = self.g._exact_conjugate(slopes)
+        self.tracker.nfev += len(slopes)
+        if np.isinf(conjugates).any():
+            raise falls_along(points[conjugates.argmax()])
+        self.offer(points, -depths, self.h._values(points))
+        return conjugates, points
+
     def emptied(self) -> None:
         if self.program.constraints and self.tracker.x is None:
             raise Stop(Status.INFEASIBLE, "no point of the domain meets the constraints")
@@ -109,10 +132,9 @@ class TangentSide(Side):
 
     def outgrown(self, direction: Floats, rate: float) -> None:
         if self.promised and not self._secants_exceed(direction, rate):
-            self.tracker.distrust(_UNSETTLED)
+            self.unsettled = _UNSETTLED
         else:
-            along = ", ".join(f"{entry + 0.0:.6g}" for entry in direction)
-            raise Stop(Status.UNBOUNDED, f"g - h falls without bound along [{along}]")
+            raise falls_along(direction)
 
     def _far(self, direction: Floats, rate: float) -> tuple[float, Floats, float]:
         """A tangent, far enough along `direction` to rise faster than `rate`."""
@@ -165,9 +187,5 @@ class ConjugateSide(TangentSide):
 
     def _support(self, x: Floats) -> tuple[Floats, Cuts]:
         slopes = self.h._tangents(x).slopes
-        conjugates, points, depths = self.g._exact_conjugate(slopes)
-        self.tracker.nfev += len(x)
-        if np.isinf(conjugates).any():
-            self.outgrown(points[conjugates.argmax()], 0.0)
-        self.offer(points, -depths, self.h._values(points))
+        conjugates, points = self._conjugates(slopes)
         return points, Cuts(np.einsum("ij,ij->i", slopes, x) - conjugates, slopes, -conjugates)

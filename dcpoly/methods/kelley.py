@@ -8,11 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from benson import NumericalError, Status
-from benson.toolkit import Floats, LinearProgram, LpResult, Region
+from benson.toolkit import Floats, Indices, LinearProgram, LpResult, Region, Sparse
 from dcpoly.functions import lifted
 from dcpoly.functions.calculus import terms_of
 from dcpoly.functions.convex import ConvexFunction
-from dcpoly.functions.domains import bounding_box, inner_points
+from dcpoly.functions.domains import (
+    Walls,
+    bounding_box,
+    inequalities,
+    inner_points,
+    stated_inequalities,
+)
 from dcpoly.functions.lifted import Lifted
 from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.functions.quadratic import Quadratic
@@ -37,11 +43,6 @@ class Solution(NamedTuple):
     is_ray: bool = False
 
 
-def fits_lp(function: ConvexFunction) -> bool:
-    """Whether a polyhedral function is better put in the LP whole than learnt by cuts."""
-    return function._rows <= 50 * function.dim**2
-
-
 class Kelley:
     """The LP holds the domain and small polyhedral terms exactly, and cuts for the rest.
 
@@ -55,7 +56,7 @@ class Kelley:
         self.doubt: str | None = None
         self._dim, self._constraints = g.dim, constraints
         terms = terms_of(g)
-        whole = [t for t in terms if isinstance(t, PolyhedralFunction) and fits_lp(t)]
+        whole = [t for t in terms if isinstance(t, PolyhedralFunction) and t._fits_lp]
         quadratics = [t for t in terms if isinstance(t, Quadratic)]
         self._curved = [t for t in terms if t not in whole and t not in quadratics]
         self._squares = Quadratic.total([_zero(g.dim), *quadratics])
@@ -64,7 +65,9 @@ class Kelley:
         box = bounding_box(g.domain)
         assert box is not None
         self._box, self._inside = box, inner_points(g.domain, box)[0]
-        self._exact = form
+        self._exact, self._walls = form, None
+        if any(f._opaque for f in (g, *constraints)) and stated_inequalities(g.domain) is not None:
+            self._walls = Walls(*inequalities(g.domain), self._inside)
 
         # After the exact part's variables come one for each square, then one for each curved term.
         count = len(self._squares.weights)
@@ -78,7 +81,6 @@ class Kelley:
         self._far: LinearProgram | None = None
         self._kept = self._rows = len(form.region.row_lower)
         self._first_radius = self._radius = 1 + float(np.abs(self._inside).max())
-        self._centre = self._inside
         start = np.r_[self._inside, np.zeros(form.width - g.dim), np.full(len(floors), -np.inf)]
         self._learn(start, self._inside)
         self._kept = self._rows  # the first cuts keep the LP bounded, and stay
@@ -100,6 +102,8 @@ class Kelley:
                 if model <= cutoff:
                     break
             x = np.clip(result.x[: self._dim], *self._box)
+            if self._walls is not None:
+                x = self._walls.keep_in(x[None, :])[0]
             height, progress = self._learn(result.x, x)
             if slope @ x - height > gain:
                 gain, best = float(slope @ x - height), Solution(best.ceiling, x, height)
@@ -128,8 +132,8 @@ class Kelley:
         if boxed:
             self._lp.set_bounds(
                 x,
-                np.where(open_below, self._centre - radius, low),
-                np.where(open_above, self._centre + radius, high),
+                np.where(open_below, self._inside - radius, low),
+                np.where(open_above, self._inside + radius, high),
             )
         result = self._lp.minimize(cost)
         if result.status is Status.INFEASIBLE:
@@ -151,7 +155,7 @@ class Kelley:
     def _learn(self, z: Floats | None, x: Floats) -> tuple[float, bool]:
         """Add the cuts at x. Given the LP's solution z: g(x), and whether a cut removes z."""
         self.evaluations += 1
-        dim, squares, width = self._dim, self._squares, len(self._cost)
+        squares, width = self._squares, len(self._cost)
         levels = np.full(width, -np.inf) if z is None else z
         inner = squares.rows @ x + squares.shifts
         slopes = [(2 * squares.weights * inner)[:, None] * squares.rows]
@@ -173,16 +177,22 @@ class Kelley:
         excess = value - np.r_[levels[self._exact.width :], np.zeros(len(self._constraints))]
         wanted = np.flatnonzero(excess > 2e-9)
         if len(wanted):
-            rows = np.zeros((len(wanted), width))
-            rows[:, :dim] = slope[wanted]
-            own = wanted < terms
-            rows[own, self._exact.width + wanted[own]] = -1.0
-            self._lp.add_rows(rows, -np.inf, -intercept[wanted])
+            self._lp.add_rows(self._cut_rows(slope[wanted], wanted), -np.inf, -intercept[wanted])
             self._rows += len(wanted)
         if z is None or (value[terms:] > FEASIBILITY).any() or (value >= HUGE).any():
             return np.inf, True
         exact = self._cost[: self._exact.width] @ z[: self._exact.width] + self._constant
         return float(exact + value[:terms].sum()), bool(len(wanted))
+
+    def _cut_rows(self, slopes: Floats, owners: Indices) -> Sparse:
+        """Rows ``slope @ x - t``, with each owner's variable t; a constraint has none."""
+        (count, dim), width = slopes.shape, len(self._cost)
+        columns = np.tile(np.arange(dim + 1), (count, 1))
+        columns[:, -1] = self._exact.width + owners
+        used = columns < width
+        entries = np.column_stack([slopes, -np.ones(count)])[used]
+        starts = np.append(0, used.sum(axis=1).cumsum())
+        return sparse.csr_array((entries, columns[used], starts), (count, width))
 
     def _ray(self, cost: Floats) -> Solution | None:
         """A direction along which the objective provably grows for ever, if one is found."""

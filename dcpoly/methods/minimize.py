@@ -108,7 +108,9 @@ def minimize(
             tracker.method = _choose(program, options)
         x0 = None if tracker.method == "dca" else options.pop("x0", None)
         solve = _solver(tracker.method, options)
-        if x0 is not None:
+        # A first incumbent does not shorten a best-first search, but improves one that is cut short.
+        cut_short = tracker.method == "cutting-plane" and tracker.remaining < math.inf
+        if x0 is not None or (cut_short and program.dim >= 6):
             from dcpoly.methods.dca import find_incumbent
 
             find_incumbent(program, tracker, x0)
@@ -139,6 +141,8 @@ def run(
         return tracker.finish(stop)
     except KeyboardInterrupt:
         return tracker.finish(Stop(Status.INTERRUPTED, "interrupted"))
+    except MemoryError:
+        return tracker.finish(Stop(Status.MEMORY_LIMIT, "memory ran out"))
     except NumericalError as error:
         return tracker.finish(Stop(Status.NUMERICAL_TROUBLE, str(error)))
     finally:

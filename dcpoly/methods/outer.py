@@ -8,6 +8,7 @@ import benson
 from benson import NumericalError
 from benson.toolkit import Floats, Indices, Mask
 from dcpoly.functions.convex import Cuts
+from dcpoly.functions.domains import Walls
 
 _FULL_BOX = 10  # beyond this dimension a box has too many corners to start from
 _SNAP = 1e-13
@@ -69,12 +70,13 @@ class OuterEpigraph:
         normal = np.r_[line[:-1] / self._width, 0.0, 0.0]
         self._pending.append(np.outer([1, -1], normal / np.abs(normal).max()))
 
-    def start(self, walls: tuple[Floats, Floats] | None, check: Callable[[], None]) -> None:
+    def start(self, walls: Walls | None, check: Callable[[], None]) -> None:
         """Enumerate the first vertices. With `walls`, the domain's rows, they lie in the domain."""
         rows = np.vstack(self._pending)
         self._polytope = benson.GrowingPolytope(rows[:, :-1], rows[:, -1])
+        self._walls = walls
         self._boxed = walls is not None or self.dim <= _FULL_BOX
-        later = [] if walls is None else [self._framed(separators(*walls))]
+        later = [] if walls is None else [self._framed(separators(walls.A, walls.b))]
         if self._boxed:
             for row in np.vstack([*later, self._framed(self._far_sides)]):
                 check()
@@ -114,6 +116,8 @@ class OuterEpigraph:
             near = _SNAP * self._width
             x = np.where(x <= self._lower + near, self._lower, x)
             x = np.where(x >= self._upper - near, self._upper, x)
+        if self._walls is not None:
+            x = self._walls.keep_in(x)
         return x, self._level + steps @ self._slope + self._height * framed[:, -1]
 
     def cut(self, cuts: Cuts, targets: Indices) -> tuple[Mask, Indices]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from benson import InputError
+from benson import InputError, Status
 from benson.toolkit import Sparse
 from dcpoly.functions.calculus import Transformed, terms_of, transform
 from dcpoly.functions.convex import ConvexFunction
@@ -14,7 +14,7 @@ from dcpoly.methods.epigraph_side import ConjugateSide, TangentSide
 from dcpoly.methods.program import Program
 from dcpoly.methods.search import compare, exhaust
 from dcpoly.methods.tangents import audit
-from dcpoly.methods.tracker import Tracker
+from dcpoly.methods.tracker import Stop, Tracker
 from dcpoly.methods.underestimate import Underestimator
 
 
@@ -43,7 +43,7 @@ def solve(program: Program, tracker: Tracker, *, exhaustive: bool = False) -> No
         TangentSide(program, tracker).run()
 
 
-def inner_map(h: ConvexFunction) -> tuple[Sparse, ConvexFunction] | None:
+def _inner_map(h: ConvexFunction) -> tuple[Sparse, ConvexFunction] | None:
     """M and H with ``h(x) = H(M x)``, if h is plainly a function of fewer linear forms."""
     if isinstance(h, Transformed) and h.matrix is not None and h.inner.dim < h.dim:
         identity = sparse.csr_array(sparse.identity(h.inner.dim))
@@ -61,18 +61,17 @@ def inner_map(h: ConvexFunction) -> tuple[Sparse, ConvexFunction] | None:
 
 def _in_fewer_variables(program: Program, tracker: Tracker) -> Program:
     """With ``h(x) = H(M x)``, minimise ``min {g(x) | M x = y} - H(y)`` over y, as in Example 28."""
-    found = inner_map(program.h)
-    if found is None:
+    g, found = program.restricted, _inner_map(program.h)
+    assert isinstance(g, PolyhedralFunction)
+    if found is None or not g._fits_lp:
         return program
     matrix, inner = found
-    terms = terms_of(program.restricted)
-    image = Represented(program.restricted._form.image(matrix, np.zeros(inner.dim)))  # type: ignore[attr-defined]
+    image = Represented(g._form.image(matrix, np.zeros(inner.dim)))
     if image._oracle.falls_for_ever():
-        return program
-    tracker.decode = lambda y: np.clip(
-        image._oracle.minimiser(y)[inner.dim : inner.dim + program.dim], *program.box
-    )
-    if all(isinstance(term, Indicator) for term in terms):
+        raise Stop(Status.UNBOUNDED, "g falls without bound along a ray on which h is constant")
+    x = slice(inner.dim, inner.dim + program.dim)
+    tracker.change_variables(lambda y: np.clip(image._oracle.minimiser(y)[x], *program.box))
+    if all(isinstance(term, Indicator) for term in terms_of(g)):
         return Program(Indicator(matrix @ program.domain), inner)
     return Program(image, inner)
 

@@ -15,6 +15,7 @@ import benson
 from benson import NumericalError, Status
 from benson.toolkit import Floats, Indices
 from dcpoly.functions.convex import Cuts
+from dcpoly.functions.domains import Walls
 from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.methods.outer import TOO_THIN, OuterEpigraph, take
 from dcpoly.methods.tangents import ROUNDING, not_convex
@@ -32,6 +33,8 @@ class Side(ABC):
     """Whether to examine several vertices at once, at the risk of wasting some."""
     promised: bool = False
     """Whether H is a user's callable, whose convexity is only promised."""
+    unsettled: str | None = None
+    """Why some ray could be shown neither to fall nor not to."""
 
     @abstractmethod
     def bounds(self, x: Floats, r: Floats) -> tuple[Floats, Floats]:
@@ -49,22 +52,35 @@ class Side(ABC):
     def asymptotes(self, directions: Floats, rates: Floats) -> Cuts:
         """G's `_asymptotes`, or at least cuts that rise faster than `rates`."""
 
+    def cut_ray(self, ray: Floats, rate: float) -> Cuts | None:
+        """A cut that removes a ray (d, s) along which H has a `rate` above s, if there is one."""
+        cut = self.asymptotes(ray[None, :-1], np.array([rate]))
+        true_ray = np.append(ray[:-1], cut.values)[None, :]
+        if np.isfinite(cut.values[0]) and _exceeds(np.array([rate]), true_ray, cut.slopes)[0]:
+            self.outgrown(ray[:-1], cut.values[0])
+        return cut if _exceeds(cut.values, ray[None, :], cut.slopes)[0] else None
+
     def emptied(self) -> None:
         """The cuts have left nothing."""
         raise NumericalError(TOO_THIN)
 
+    @abstractmethod
     def outgrown(self, direction: Floats, rate: float) -> None:
-        """G has this rate along a direction where `rates` gave more."""
-        raise Stop(Status.UNBOUNDED, "g - h falls without bound")
+        """G has this rate along a direction where `rates` gave more; stop if that is proof."""
 
 
-def search(
-    outer: OuterEpigraph, side: Side, tracker: Tracker, walls: tuple[Floats, Floats] | None = None
-) -> None:
+def falls_along(direction: Floats) -> Stop:
+    along = ", ".join(f"{entry + 0.0:.6g}" for entry in direction)
+    return Stop(Status.UNBOUNDED, f"g - h falls without bound along [{along}]")
+
+
+def search(outer: OuterEpigraph, side: Side, tracker: Tracker, walls: Walls | None = None) -> None:
     """Run until the gap is closed."""
     _remove_lines(outer, side, tracker)
     outer.start(walls, tracker.check_time)
     _remove_falling_rays(outer, side, tracker)
+    if side.unsettled:
+        tracker.distrust(side.unsettled)
     heap = _Heap(outer, side, tracker)
     heap.push(outer.ids)
     while True:
@@ -90,17 +106,23 @@ def search(
 
 def exhaust(G: PolyhedralFunction, side: Side, tracker: Tracker) -> None:
     """Löhne and Wagner's way: enumerate the whole epigraph by projection, then compare."""
-    limit = None if np.isinf(tracker.remaining) else tracker.remaining
-    found = G.epigraph.approximate(time_limit=limit)
-    if found.status is not Status.OPTIMAL:
-        raise Stop(found.status, found.message)
-    epigraph: benson.Polyhedron = found.inner
+    epigraph = enumerated(G.epigraph, tracker)
     rays = np.vstack([epigraph.rays, epigraph.lines, -epigraph.lines])
     sizes = np.abs(rays[:, :-1]).max(axis=1)
     rays = rays[sizes > 1e-12] / sizes[sizes > 1e-12, None]
     if len(rays):
-        _test_rays(rays, side)
+        _test_true_rays(rays, side)
+    if side.unsettled:
+        tracker.distrust(side.unsettled)
     compare(epigraph.vertices[:, :-1], epigraph.vertices[:, -1], side, tracker)
+
+
+def enumerated(polyhedron: benson.Polyhedron, tracker: Tracker) -> benson.Polyhedron:
+    """The same set with its vertices and facets known, unless the run ends first."""
+    found = polyhedron.approximate(time_limit=tracker.remaining)
+    if found.status is not Status.OPTIMAL:
+        raise Stop(found.status, found.message)
+    return found.inner
 
 
 def compare(x: Floats, r: Floats, side: Side, tracker: Tracker) -> None:
@@ -115,8 +137,9 @@ def compare(x: Floats, r: Floats, side: Side, tracker: Tracker) -> None:
             least = keys[best[0]]
             side.examine(x[part][best], r[part][best], notes[best])
         tracker.step(len(keys))
-    tracker.prove(least)
-    conclude(side, tracker, float(np.abs(r).max()))
+    scale = float(np.abs(r).max())
+    tracker.prove(least - _allowance(scale, tracker))
+    conclude(side, tracker, scale)
 
 
 class _Heap:
@@ -134,6 +157,7 @@ class _Heap:
             return
         x, r = self._outer.vertices(ids)
         keys, notes = self._side.bounds(x, r)
+        keys -= _allowance(self._outer.scale, self._tracker)
         if self._side.promised:
             k, least = keys.argmin(), min(least, self.floor, self._tracker.fun)
             if least - keys[k] > 1e-12 + 100 * ROUNDING * (self._outer.scale + abs(least)):
@@ -162,6 +186,11 @@ class _Heap:
         return np.array([heap[0][0] if heap else np.inf]), np.empty(0, int), np.empty(0)
 
 
+def _allowance(scale: float, tracker: Tracker) -> float:
+    """What is taken off a vertex's bound for the rounding in its coordinates."""
+    return min(1e-12 * scale, tracker.eps / 4)
+
+
 def conclude(side: Side, tracker: Tracker, scale: float) -> None:
     """Account for a gap that is left when no cut can be made."""
     if tracker.closed or tracker.doubt:
@@ -186,41 +215,44 @@ def _remove_lines(outer: OuterEpigraph, side: Side, tracker: Tracker) -> None:
         if (cutting := _exceeds(cuts.values, rays, cuts.slopes)).any():
             outer.include(take(cuts, cutting))
         else:
-            _test_rays(rays, side)
+            _test_true_rays(rays, side)
             outer.factor_out(lines[0])
     raise NumericalError("rounding hides whether the epigraph contains a line")
 
 
 def _remove_falling_rays(outer: OuterEpigraph, side: Side, tracker: Tracker) -> None:
     """Cut until the objective falls along no ray (Löhne and Wagner, Proposition 8)."""
-    tested: set[bytes] = set()
+    settled: set[bytes] = set()
     while True:
         rays = outer.rays
-        names = [row.tobytes() for row in rays.round(12) + 0.0]
-        rays = rays[[name not in tested for name in names]]
+        rays = rays[[name not in settled for name in _names(rays)]]
         if not len(rays):
             return
-        tested.update(names)
-        cuts = _test_rays(rays, side)
-        for k in range(len(cuts.values)):
-            tracker.check_time()
-            outer.cut_anywhere(take(cuts, slice(k, k + 1)))
-        tracker.step(len(cuts.values))
+        rates = side.rates(rays[:, :-1])
+        falling = _exceeds(rates, rays)
+        settled.update(_names(rays[~falling]))
+        order = np.flatnonzero(falling)[np.argsort((rays[:, -1] - rates)[falling], kind="stable")]
+        rays, rates = rays[order], rates[order]
+        while len(rays):  # steepest first, and only those that the cuts so far have left
+            cut = side.cut_ray(rays[0], rates[0])
+            settled.update(_names(rays[:1]))
+            rays, rates = rays[1:], rates[1:]
+            if cut is not None:
+                outer.cut_anywhere(cut)
+                left = rays[:, :-1] @ cut.slopes[0] <= np.isfinite(cut.values[0]) * rays[:, -1]
+                rays, rates = rays[left], rates[left]
+            tracker.step()
 
 
-def _test_rays(rays: Floats, side: Side) -> Cuts:
-    """Cuts for the rays along which the objective falls; the run stops if one is a true ray."""
+def _names(rays: Floats) -> list[bytes]:
+    return [row.tobytes() for row in rays.round(12) + 0.0]
+
+
+def _test_true_rays(rays: Floats, side: Side) -> None:
+    """Stop the run if the objective falls along one of these rays of the epigraph itself."""
     rates = side.rates(rays[:, :-1])
-    falling = _exceeds(rates, rays)
-    rays, rates = rays[falling], rates[falling]
-    if not len(rays):
-        return Cuts(np.empty(0), rays[:, :-1], np.empty(0))
-    cuts = side.asymptotes(rays[:, :-1], rates)
-    for k in np.flatnonzero(np.isfinite(cuts.values)):
-        true_ray = np.append(rays[k, :-1], cuts.values[k])[None, :]
-        if _exceeds(rates[[k]], true_ray, cuts.slopes[[k]])[0]:
-            side.outgrown(rays[k, :-1], cuts.values[k])
-    return take(cuts, _exceeds(cuts.values, rays, cuts.slopes))
+    for k in np.flatnonzero(_exceeds(rates, rays)):
+        side.cut_ray(rays[k], rates[k])
 
 
 def _exceeds(rates: Floats, rays: Floats, slopes: Floats | None = None) -> np.ndarray:

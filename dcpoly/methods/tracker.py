@@ -42,8 +42,7 @@ class Tracker:
         self.bound = -math.inf
         """The bound that steers the search. It is reported only while there is no `doubt`."""
         self.doubt: str | None = None
-        self.decode: Callable[[Floats], Floats] | None = None
-        """Takes offered points to the user's variables, for a method that works in others."""
+        self._decode: Callable[[Floats], Floats] | None = None
         self._decoded: tuple[Floats | None, Floats | None] = (None, None)
         self._best: tuple[float, Floats | None] = (math.inf, None)  # one store, for Ctrl-C's sake
         self._start = time.monotonic()
@@ -85,6 +84,10 @@ class Tracker:
         self._best = (float(values[k]) + 0.0, frozen(np.atleast_2d(points)[k] + 0.0))
         return True
 
+    def change_variables(self, decode: Callable[[Floats], Floats]) -> None:
+        """Points offered from now on are in other variables, which `decode` takes to the user's."""
+        self._decoded, self._decode = (self.x, self.x), decode
+
     def prove(self, bound: float) -> None:
         """Record a lower bound on the minimum. The incumbent caps it, so it may be ``inf``."""
         self.bound = max(self.bound, min(float(bound), self.fun))
@@ -120,6 +123,11 @@ class Tracker:
         status, message = Status.UNCERTIFIED, "the method ended without proving optimality"
         if stop is not None:
             status, message = stop.status, stop.message
+        proves = status is Status.INFEASIBLE or (
+            status is Status.UNBOUNDED and self.fun > -math.inf
+        )
+        if proves and self.doubt is not None:
+            status, stop = Status.UNCERTIFIED, None
         if status is Status.UNBOUNDED:
             self._best, self.bound = (-math.inf, self.x), -math.inf
         elif status is Status.INFEASIBLE:
@@ -127,8 +135,6 @@ class Tracker:
         elif self.closed and self.doubt is None:
             status, message = Status.OPTIMAL, f"optimal to within {self.eps:g}"
         if self.doubt is not None:
-            if status is Status.INFEASIBLE:
-                status = Status.UNCERTIFIED
             message = self.doubt if stop is None else f"{message}; {self.doubt}"
         self._record()
         history = np.array(self._history, dtype=HISTORY)
@@ -145,9 +151,9 @@ class Tracker:
 
     def _result(self, status: Status, message: str, **more: Any) -> Result:
         x = self.x
-        if x is not None and self.decode is not None:
+        if x is not None and self._decode is not None:
             if self._decoded[0] is not x:
-                self._decoded = (x, frozen(self.decode(x) + 0.0))
+                self._decoded = (x, frozen(self._decode(x) + 0.0))
             x = self._decoded[1]
         return Result(
             x, self.fun, self._proved(), status, self.nit, self.nfev, message, self.method,

@@ -11,7 +11,14 @@ import benson
 from benson import InputError, NumericalError, Status
 from benson.toolkit import Floats, Indices, Mask, as_amount, frozen
 from dcpoly.functions.convex import ConvexFunction, Cuts, as_function
-from dcpoly.functions.domains import as_domain, bounding_box, inequalities, inner_points, same_set
+from dcpoly.functions.domains import (
+    Walls,
+    as_domain,
+    bounding_box,
+    inequalities,
+    inner_points,
+    same_set,
+)
 from dcpoly.functions.indicator import Indicator
 from dcpoly.functions.max_affine import Block, MaxSum
 from dcpoly.functions.polyhedral import PolyhedralFunction
@@ -76,7 +83,7 @@ class _Growth:
         if not np.isfinite(tangent.values[0]):
             raise InputError(f"g is inf at x = {self.inside.tolist()}, well inside the domain")
         self.outer = OuterEpigraph(box, self.inside, tangent)
-        self.outer.start(inequalities(within), lambda: None)
+        self.outer.start(Walls(*inequalities(within), self.inside), lambda: None)
         self.pieces = [np.column_stack([tangent.slopes, tangent.intercepts])]
         self.evaluations = 1
         self._corners: _Corners | None = None
@@ -185,7 +192,7 @@ class Underestimator(MaxSum):
     --------
     >>> import dcpoly
     >>> rough = dcpoly.underestimate(dcpoly.quadratic([[1]]), [(-1, 1)], eps=0.3)
-    >>> rough.error, rough.refine(0.1).error
+    >>> round(rough.error, 9), round(rough.refine(0.1).error, 9)
     (0.25, 0.0625)
     """
 

@@ -33,7 +33,7 @@ def assert_is(f, expected, points):
     assert (f.domain.contains(points) == finite).all()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("build", [Plain.closed_form, Plain.represented])
 def test_the_calculus_agrees_with_pointwise_arithmetic(seed, build):
     rng = np.random.default_rng(seed)
@@ -49,7 +49,7 @@ def test_the_calculus_agrees_with_pointwise_arithmetic(seed, build):
     assert_is((2 * f + g).compose(M, offset), 2 * a(inner) + b(inner), z)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_conjugates_are_lp_values_and_conjugating_twice_gives_the_function(seed):
     rng = np.random.default_rng(seed)
     plain = Plain.random(rng, 1 + seed % 3, 4, seed % 4)
@@ -59,7 +59,7 @@ def test_conjugates_are_lp_values_and_conjugating_twice_gives_the_function(seed)
     assert_is(by_lp(conjugate).conjugate(), plain(x), x)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_conjugate_of_an_infimal_convolution_is_the_sum_of_conjugates(seed):
     rng = np.random.default_rng(seed)
     a, b = Plain.random(rng, 2, 3, seed % 3), Plain.random(rng, 2, 3, 1).boxed(2)

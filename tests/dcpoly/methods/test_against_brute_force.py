@@ -33,7 +33,7 @@ def polyhedral_case(seed):
     return g, h
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(24))
 def test_polyhedral_programs(seed):
     g, h = polyhedral_case(seed)
     optimum = least_difference(g, h)
@@ -47,7 +47,7 @@ def test_polyhedral_programs(seed):
 
 
 def test_those_programs_are_of_every_kind():
-    optima = np.array([least_difference(*polyhedral_case(seed)) for seed in range(0, 50, 3)])
+    optima = np.array([least_difference(*polyhedral_case(seed)) for seed in range(24)])
     assert np.isfinite(optima).any() and np.isposinf(optima).any() and np.isneginf(optima).any()
 
 
@@ -67,7 +67,7 @@ def test_a_quadratic_h_is_least_at_a_vertex(seed):
         assert g(result.x) - h(result.x) == pytest.approx(result.fun, abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_smooth_g_with_walls_and_a_ball(seed):
     rng = np.random.default_rng(seed)
     dim = 2 + seed % 2

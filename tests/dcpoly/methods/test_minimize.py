@@ -194,3 +194,24 @@ def test_a_subclass_with_closed_forms_needs_no_lp():
 def test_bad_input_is_named(arguments, options, message):
     with pytest.raises(InputError, match=message):
         minimize(*arguments, **options)
+
+
+@pytest.mark.parametrize("method", ["dual", "cutting-plane"])
+def test_a_callable_that_fails_beyond_a_slanted_wall(method):
+    def slack(x):
+        return 0.7 - 0.3 * x[0] - 0.9 * x[1]
+
+    g = smooth(
+        lambda x: x @ x + math.sqrt(slack(x)) ** 3,
+        lambda x: 2 * x - 1.5 * math.sqrt(slack(x)) * np.array([0.3, 0.9]),
+    )
+    triangle = Polyhedron.from_inequalities([[0.3, 0.9], [-1, 0], [0, -1]], [0.7, 0, 0])
+    # On the wall the root vanishes, and (2, 2) projects onto the optimum.
+    x = np.array([2.0, 2]) - (2.4 - 0.7) / 0.9 * np.array([0.3, 0.9])
+    check(minimize(g, 4 * L1, triangle, method), x @ x - 4 * x.sum())
+
+
+def test_a_first_incumbent_survives_the_change_to_fewer_variables():
+    h = dcpoly.quadratic([[1]]).compose([[1, -2, 1]])
+    result = minimize(dcpoly.indicator([(0, 1)] * 3), h, method="primal", x0=[0, 1, 0])
+    assert result.success and h(result.x) == -result.fun == 4
