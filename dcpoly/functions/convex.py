@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from benson import InputError
-from benson.toolkit import Floats, Sparse, as_amount, as_floats, as_sparse, as_vector
+from benson.toolkit import Floats, Sparse, as_amount, as_floats, as_matrix, as_sparse, as_vector
 
 if TYPE_CHECKING:
     from benson import Polyhedron
@@ -81,6 +82,8 @@ class ConvexFunction:
     """Whether a small batch costs about as much as one point."""
     _rows: float = np.inf
     """The rows that a linear program would need for what is evaluated here in closed form."""
+    _composes_densely = False
+    """Whether `_composed` takes a dense matrix too, which is much faster for a small one."""
     _value: Callable[..., Any] | None = None
     _subgradient: Callable[..., Any] | None = None
     __array_ufunc__ = None  # so that `numpy_scalar * f` reaches __rmul__
@@ -135,7 +138,8 @@ class ConvexFunction:
 
     def compose(self, M: Any, offset: ArrayLike | None = None) -> Any:
         """The function ``x -> self(M @ x + offset)``."""
-        matrix = as_sparse(M, "M")
+        dense = self._composes_densely and not sparse.issparse(M)
+        matrix = (as_matrix if dense else as_sparse)(M, "M")
         if matrix.shape[0] != self.dim or not matrix.shape[1]:
             raise InputError(f"M must have {self.dim} rows, but has shape {matrix.shape}")
         shift = as_vector(0.0 if offset is None else offset, "offset", self.dim)

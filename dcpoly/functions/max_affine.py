@@ -32,6 +32,8 @@ class Block(NamedTuple):
 class MaxSum(PolyhedralFunction):
     """``sum_i max_j (slope_ij @ x + intercept_ij)``."""
 
+    _composes_densely = True
+
     def __init__(self, blocks: Sequence[Block]) -> None:
         self.blocks = tuple(block._replace(slopes=_compact(block.slopes)) for block in blocks)
         self._dim = blocks[0].slopes.shape[1]
@@ -193,8 +195,11 @@ def norm(dim: int, p: float) -> PolyhedralFunction:
     dim = as_dimension(dim)
     if p not in (1, math.inf, "inf"):
         raise InputError(f"p must be 1 or inf, the polyhedral norms, not {p!r}")
-    entries = (np.tile([1.0, -1.0], dim), np.repeat(np.arange(dim), 2), np.arange(2 * dim + 1))
-    signs = sparse.csr_array(entries, (2 * dim, dim))
+    entries, rows = np.tile([1.0, -1.0], dim), np.arange(2 * dim)
+    if dim <= 32:
+        signs = entries[:, None] * np.eye(dim)[rows // 2]
+    else:
+        signs = sparse.csr_array((entries, (rows, rows // 2)))
     return MaxSum([Block(2 if p == 1 else 2 * dim, signs, np.zeros(2 * dim))])
 
 

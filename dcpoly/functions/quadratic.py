@@ -20,7 +20,7 @@ class Quadratic(ConvexFunction):
     The shifts are kept apart because expanding them cancels digits far from the origin.
     """
 
-    _cheap = True
+    _cheap = _composes_densely = True
 
     def __init__(
         self, weights: Floats, rows: Floats, shifts: Floats, linear: Floats, constant: float = 0.0

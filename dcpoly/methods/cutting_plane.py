@@ -4,6 +4,7 @@ from benson import InputError
 from dcpoly.methods.epigraph_side import TangentSide
 from dcpoly.methods.program import Program
 from dcpoly.methods.tracker import Tracker
+from dcpoly.methods.units import in_working_units
 
 
 def solve(program: Program, tracker: Tracker) -> None:
@@ -11,4 +12,4 @@ def solve(program: Program, tracker: Tracker) -> None:
         raise InputError("method 'cutting-plane' needs subgradients of g and of the constraints")
     if program.constraints and not program.is_bounded:
         raise InputError("method 'cutting-plane' needs a bounded domain to take constraints")
-    TangentSide(program, tracker).run()
+    TangentSide(in_working_units(program, tracker), tracker).run()

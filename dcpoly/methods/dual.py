@@ -25,6 +25,7 @@ from dcpoly.methods.program import Program
 from dcpoly.methods.search import Side, conclude, exhaust, falls_along, reach, search
 from dcpoly.methods.tangents import audit
 from dcpoly.methods.tracker import Stop, Tracker
+from dcpoly.methods.units import in_working_units
 
 _TASK_SECONDS = 0.1  # how long a worker is left alone, which bounds the wait after Ctrl-C
 _UNSETTLED = (
@@ -45,6 +46,7 @@ def solve(
         raise InputError("method 'dual' needs a polyhedral h; see also underestimate()")
     if not all(f.has_subgradient for f in (program.g, *program.constraints)):
         raise InputError("method 'dual' needs subgradients of g and of the constraints")
+    program = in_working_units(program, tracker)
     with WorkerPool(
         ConvexProgram, program.restricted, program.constraints, workers=workers, executor=executor
     ) as pool:

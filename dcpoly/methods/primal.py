@@ -16,6 +16,7 @@ from dcpoly.methods.search import compare, exhaust
 from dcpoly.methods.tangents import audit
 from dcpoly.methods.tracker import Stop, Tracker
 from dcpoly.methods.underestimate import Underestimator
+from dcpoly.methods.units import in_working_units
 
 
 def solve(program: Program, tracker: Tracker, *, exhaustive: bool = False) -> None:
@@ -29,7 +30,7 @@ def solve(program: Program, tracker: Tracker, *, exhaustive: bool = False) -> No
         audit(program, tracker, lambda: side.inside)
         compare(*program.g._graph(), side, tracker)
         return
-    program = _in_fewer_variables(program, tracker)
+    program = _in_fewer_variables(in_working_units(program, tracker), tracker)
     g, h = program.restricted, program.h
     assert isinstance(g, PolyhedralFunction)
     if exhaustive:

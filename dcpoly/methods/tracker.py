@@ -42,6 +42,7 @@ class Tracker:
         self.bound = -math.inf
         """The bound that steers the search. It is reported only while there is no `doubt`."""
         self.doubt: str | None = None
+        self._factor = 1.0
         self._decode: Callable[[Floats], Floats] | None = None
         self._decoded: tuple[Floats | None, Floats | None] = (None, None)
         self._best: tuple[float, Floats | None] = (math.inf, None)  # one store, for Ctrl-C's sake
@@ -88,6 +89,11 @@ class Tracker:
         """Points offered from now on are in other variables, which `decode` takes to the user's."""
         self._decoded, self._decode = (self.x, self.x), decode
 
+    def change_units(self, factor: float) -> None:
+        """Values offered and proved from now on are `factor` times the user's."""
+        self._best, self._factor = (factor * self.fun, self.x), factor * self._factor
+        self.bound, self.eps = factor * self.bound, factor * self.eps
+
     def prove(self, bound: float) -> None:
         """Record a lower bound on the minimum. The incumbent caps it, so it may be ``inf``."""
         self.bound = max(self.bound, min(float(bound), self.fun))
@@ -102,7 +108,7 @@ class Tracker:
         self._record()
         if self._bar is not None:
             self._bar.set_description(self.method, False)
-            self._bar.set_postfix_str(f"{self._proved():.8g} <= min <= {self.fun:.8g}", False)
+            self._bar.set_postfix_str("{1:.8g} <= min <= {0:.8g}".format(*self._bounds()), False)
             self._bar.update(iterations)
         if self._callback is not None:
             try:
@@ -133,12 +139,12 @@ class Tracker:
         elif status is Status.INFEASIBLE:
             self._best, self.bound = (math.inf, None), math.inf
         elif self.closed and self.doubt is None:
-            status, message = Status.OPTIMAL, f"optimal to within {self.eps:g}"
+            status, message = Status.OPTIMAL, f"optimal to within {self.eps / self._factor:g}"
         if self.doubt is not None:
             message = self.doubt if stop is None else f"{message}; {self.doubt}"
         self._record()
         history = np.array(self._history, dtype=HISTORY)
-        history["lower_bound"] = np.minimum(history["lower_bound"], self._proved())
+        history["lower_bound"] = np.minimum(history["lower_bound"], self._bounds()[1])
         return self._result(status, message, history=frozen(history))
 
     def close(self) -> None:
@@ -146,8 +152,10 @@ class Tracker:
         if self._bar is not None:
             self._bar.close()
 
-    def _proved(self) -> float:
-        return min(self.bound, self.fun) + 0.0 if self.doubt is None else -math.inf
+    def _bounds(self) -> tuple[float, float]:
+        """The incumbent's value and the proved bound, in the user's units."""
+        proved = min(self.bound, self.fun) + 0.0 if self.doubt is None else -math.inf
+        return self.fun / self._factor, proved / self._factor
 
     def _result(self, status: Status, message: str, **more: Any) -> Result:
         x = self.x
@@ -156,12 +164,12 @@ class Tracker:
                 self._decoded = (x, frozen(self._decode(x) + 0.0))
             x = self._decoded[1]
         return Result(
-            x, self.fun, self._proved(), status, self.nit, self.nfev, message, self.method,
+            x, *self._bounds(), status, self.nit, self.nfev, message, self.method,
             **more,
         )  # fmt: skip
 
     def _record(self) -> None:
-        bounds = (self.fun, self._proved())
+        bounds = self._bounds()
         if self._history and self._history[-1][3:] == bounds:
             return
         if len(self._history) >= _HISTORY_ROWS:

@@ -188,7 +188,7 @@ def beside_scip(cap):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cap", type=float, default=60, help="seconds for a cell of the papers")
-    parser.add_argument("--scip-cap", type=float, default=5, help="seconds for a run of SCIP")
+    parser.add_argument("--scip-cap", type=float, default=10, help="seconds for a run of SCIP")
     parser.add_argument("--only", default="", help="cells whose label has this text; or SCIP")
     parser.add_argument("--quick-cells", action="store_true", help="add those printed under 100 s")
     options = parser.parse_args()

@@ -130,3 +130,11 @@ def test_a_low_rank_polyhedral_h_in_many_variables():
     result = dcpoly.minimize(dcpoly.quadratic(np.eye(30)), h)
     check(result, -(slopes**2).sum(axis=1).max() / 4)
     assert result.nfev < 200
+
+
+@pytest.mark.parametrize("seed", [4, 7, 8, 16])
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_slopes_below_the_lp_tolerance(seed, method):
+    g, h = polyhedral_case(seed)
+    result = dcpoly.minimize(1e-11 * g.closed_form(), 1e-11 * h.closed_form(), None, method, 1e-17)
+    check(result, 1e-11 * least_difference(g, h), 1e-17, 1e-18)

@@ -1,0 +1,39 @@
+"""Rescaling a program whose slopes would vanish within an LP's absolute tolerances."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from benson.toolkit import Floats
+from dcpoly.functions.convex import ConvexFunction
+from dcpoly.functions.domains import inner_points
+from dcpoly.methods.program import Program
+from dcpoly.methods.tracker import Tracker
+
+_GENTLE = 2.0**-10
+
+
+def in_working_units(program: Program, tracker: Tracker) -> Program:
+    """The program, times a power of two that brings very gentle slopes up to about 1."""
+    if program.h._opaque:  # then no LP sees a slope
+        return program
+    corners = np.clip(np.outer([-1.0, 1.0], np.ones(program.dim)), *program.box)
+    if _steepest(program.h, corners) >= _GENTLE:
+        return program
+    points = inner_points(program.domain, program.box)[:5]
+    points = (points + points[0]) / 2
+    steepest = max(_steepest(program.g, points), _steepest(program.h, points))
+    tracker.nfev += len(points)
+    # Slopes that vanish at these points say nothing of those elsewhere, so the factor is capped
+    # by the accuracy asked for.
+    factor = min(1 / steepest, 1e-3 / max(tracker.eps, 1e-300)) if 0 < steepest < _GENTLE else 1.0
+    if factor <= 1:
+        return program
+    factor = 2.0 ** int(np.log2(factor))
+    tracker.change_units(factor)
+    return replace(program, g=factor * program.g, h=factor * program.h)
+
+
+def _steepest(function: ConvexFunction, points: Floats) -> float:
+    values, slopes, _ = function._tangents(points)
+    return float(np.abs(slopes[np.isfinite(values)]).max(initial=0.0))
