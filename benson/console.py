@@ -1,8 +1,10 @@
 """What commands share: one-line messages, exit codes, JSON and progress bars."""
 
 import contextlib
+import io
 import math
 import os
+import shutil
 import sys
 import time
 import warnings
@@ -33,9 +35,17 @@ EXIT_CODES: Mapping[Status, int] = MappingProxyType(
 
 
 class CommandGroup(click.Group):
-    """A click group that reports errors and warnings in one line each, without a traceback."""
+    """A click group that reports errors and warnings in one line each, without a traceback.
+
+    Examples
+    --------
+    >>> @click.group(cls=CommandGroup)
+    ... def main(): ...
+    """
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # names may not fit its code page
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _report("warning", message)
             try:
@@ -58,19 +68,37 @@ class CommandGroup(click.Group):
 
 
 def to_json(value: Any) -> str:
-    """Strict JSON on one line. Arrays become lists, and NaN and infinities become null."""
+    """Strict JSON on one line. Arrays become lists, and NaN and infinities become null.
+
+    Examples
+    --------
+    >>> to_json({"x": np.array([1.5, np.inf])})
+    '{"x": [1.5, null]}'
+    """
     import json
 
     return json.dumps(_plain(value), allow_nan=False)
 
 
 def print_json(value: Any) -> None:
-    """Print `to_json` of `value`."""
+    """Print `to_json` of `value`.
+
+    Examples
+    --------
+    >>> print_json({"status": Status.OPTIMAL})
+    {"status": "optimal"}
+    """
     click.echo(to_json(value))
 
 
 def printable(text: object) -> str:
-    """`text` with its control characters escaped, so that a file cannot steer the terminal."""
+    """`text` with its control characters escaped, so that a file cannot steer the terminal.
+
+    Examples
+    --------
+    >>> printable(chr(27) + "[2J").isprintable()
+    True
+    """
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
@@ -78,7 +106,13 @@ def printable(text: object) -> str:
 def progress_bar(
     enabled: bool = True, *, description: str = "", total: float | None = None, unit: str = "it"
 ) -> Iterator["ProgressBar"]:
-    """A `ProgressBar` on standard error that is wiped when the block ends."""
+    """A `ProgressBar` on standard error that is wiped when the block ends.
+
+    Examples
+    --------
+    >>> with progress_bar(total=3, unit="steps") as bar:
+    ...     bar.show(1, note="going well")
+    """
     bar = ProgressBar(enabled, description, total, unit)
     try:
         yield bar
@@ -103,7 +137,10 @@ class ProgressBar:
         if self._bar is None:
             from tqdm import tqdm
 
-            self._bar = tqdm(file=sys.stderr, leave=False, dynamic_ncols=True, **self._options)
+            # Left to itself, tqdm draws nothing on a terminal that reports no size.
+            columns, rows = shutil.get_terminal_size()
+            size = {"ncols": columns - 1, "nrows": rows}
+            self._bar = tqdm(file=sys.stderr, leave=False, initial=done, **size, **self._options)
         self._bar.n = done
         if total is not None:
             self._bar.total = total
@@ -123,7 +160,7 @@ def _report(kind: str, message: object) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind == "f" and np.isfinite(value).all():
-            return (value + 0.0).tolist()
+            return np.add(value, 0.0).tolist()  # no negative zeros
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}

@@ -11,6 +11,7 @@ import click
 from benson import formats
 from benson.errors import InputError
 from benson.extras import require
+from benson.files import suffix_of
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".webp")
 
@@ -54,6 +55,12 @@ def check_outputs(source: str, outputs: Iterable[str], known: Collection[str], w
         check_writable(path)
         if os.path.exists(path) and os.path.samefile(source, path):
             raise InputError(f"{path} is the input file: choose another name for the output")
+
+
+def check_dimension(outputs: Iterable[str], dim: int) -> None:
+    for path in outputs:
+        if suffix_of(path) == ".off" and dim not in (2, 3):
+            raise InputError(f"cannot write {path}: an OFF file has 2 or 3 dimensions, not {dim}")
 
 
 def check_picture(path: str | None) -> None:

@@ -63,6 +63,7 @@ def project(
         kept = _coordinates(onto, names)
     if kept is not None:
         shadow, names = shadow.project(kept), tuple(names[k] for k in kept)
+    options.check_dimension(outputs, len(names))
     if eps or time_limit is not None:
         found = shadow.approximate(eps, time_limit=time_limit)
         shadow, status, error, message = found.inner, found.status, found.error, found.message
@@ -85,15 +86,14 @@ def project(
         report.print_fields(
             {
                 "projection": f"onto {len(names)} of {ambient_dim} coordinates",
-                "status": f"{status}: {message}" if message else status,
+                "status": report.status_line(status, message),
                 "result": report.counts(shadow) if known else "no point was found",
                 "error": error and f"at most {error:.6g} in Hausdorff distance",
                 "written": ", ".join(outputs),
             }
         )
         report.print_generators(shadow, names)
-    if plot is not None and len(shadow.vertices):
-        shadow.plot(labels=names, path=plot)
+    report.draw(shadow, shadow, plot, labels=names)
     sys.exit(EXIT_CODES[status])
 
 

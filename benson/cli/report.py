@@ -1,7 +1,7 @@
 """Results for a reader at a terminal."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 import numpy as np
@@ -19,6 +19,20 @@ def print_fields(fields: Mapping[str, object]) -> None:
     for label, value in fields.items():
         for k, line in enumerate(str(value or "").splitlines()):
             click.echo(f"{'' if k else label:<11} {printable(line)}")
+
+
+def draw(result: Any, polyhedron: "Polyhedron", path: str | None, **options: Any) -> None:
+    """Save the picture of a `result` whose set is `polyhedron`, if one was asked for."""
+    if path is not None and len(polyhedron.vertices):
+        result.plot(path=path, **options)
+    elif path is not None:
+        click.echo(
+            f"warning: {printable(path)} is not written: there is no point to draw", err=True
+        )
+
+
+def status_line(status: str, message: str) -> str:
+    return status if message in ("", status) else f"{status}: {message}"
 
 
 def counts(polyhedron: "Polyhedron") -> str:

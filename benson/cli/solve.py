@@ -1,6 +1,7 @@
 """``benson solve``."""
 
 import contextlib
+import os
 import sys
 import time
 from typing import TYPE_CHECKING, Any
@@ -69,9 +70,12 @@ def solve(
     """
     options.check_outputs(file, outputs, formats.SOLUTION_SUFFIXES, "a solution")
     options.check_picture(plot)
-    if settings["checkpoint"] is not None:
-        options.check_writable(settings["checkpoint"])
+    if (checkpoint := settings["checkpoint"]) is not None:
+        options.check_writable(checkpoint)
+        if os.path.realpath(checkpoint) in map(os.path.realpath, outputs):
+            raise InputError(f"{checkpoint} cannot be both the checkpoint and an output")
     problem = formats.read_problem(file)
+    options.check_dimension(outputs, len(problem.offset))
     problem = problem.relaxation() if relax else problem
     started = time.perf_counter()
     with _cluster(scheduler) as client:
@@ -94,8 +98,7 @@ def solve(
         print_json(record)
     else:
         _print_summary(solution, seconds, check, written)
-    if plot is not None and len(solution.image.vertices):
-        solution.plot(path=plot)
+    report.draw(solution, solution.image, plot)
     if failures:
         raise failures[0]
     failed = check is not None and not check
@@ -107,6 +110,8 @@ def _cluster(address: str | None) -> Any:
         return contextlib.nullcontext()
     distributed = require("distributed", "dask")
     try:
+        # A client that is given a malformed address hangs when it is closed.
+        distributed.comm.resolve_address(address)
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
@@ -115,17 +120,19 @@ def _cluster(address: str | None) -> Any:
 def _print_summary(solution: "Solution", seconds: float, check: Any, written: list[str]) -> None:
     problem, status = solution.problem, solution.status
     found = len(solution.image.vertices) or status is Status.INFEASIBLE
+    # The message of a finished run says as much as the note.
+    needs_note = problem.integrality is not None and EXIT_CODES[status] and len(solution.x)
     image = "upper image" if problem.sense == "min" else "lower image"
     report.print_fields(
         {
             "problem": problem,
-            "status": f"{status}: {solution.message}" if solution.message else status,
+            "status": report.status_line(status, solution.message),
             image: report.counts(solution.image) if found else "no point was found",
             "error": solution.error and f"at most {solution.error:.6g} along the duality vector",
             "time": f"{seconds:.2f} s",
             "verify": None if check is None else str(check),
             "written": ", ".join(written),
-            "note": None if problem.integrality is None else INTEGER_NOTE,
+            "note": INTEGER_NOTE if needs_note else None,
         }
     )
     report.print_generators(solution.image, problem.objective_names)

@@ -2,10 +2,12 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import numpy as np
+from scipy import sparse
 
 from benson.arrays import Floats, Mask
 from benson.errors import FormatError
@@ -156,7 +158,8 @@ def _from_inequalities(rows: Floats, linear: Mask, nonnegative: bool) -> Polyhed
     """A row ``(b, -a)`` says ``a @ x <= b``."""
     A, b = 0.0 - rows[~linear, 1:], rows[~linear, 0]
     if nonnegative:
-        A, b = np.vstack([A, -np.eye(A.shape[1])]), np.append(b, np.zeros(A.shape[1]))
+        dim = A.shape[1]
+        A, b = sparse.vstack([sparse.csr_array(A), -sparse.eye_array(dim)]), np.pad(b, (0, dim))
     return Polyhedron.from_inequalities(A, b, 0.0 - rows[linear, 1:], rows[linear, 0])
 
 
@@ -210,7 +213,18 @@ def _write(path: PathLike, kind: str, parts: Sequence[Floats]) -> None:
     if linear:
         indices = range(len(rows) - linear + 1, len(rows) + 1)
         lines.append(" ".join(map(str, ["linearity", linear, *indices])))
-    whole = (rows % 1 == 0).all() and (abs(rows) < 1e15).all()
-    lines += ["begin", f" {len(rows)} {rows.shape[1]} {'integer' if whole else 'real'}"]
-    lines += [" " + " ".join(map(format_number, row)) for row in rows.tolist()]
+    number_type, spell = _spelling(rows)
+    lines += ["begin", f" {len(rows)} {rows.shape[1]} {number_type}"]
+    lines += [" " + " ".join(map(spell, row)) for row in rows.tolist()]
     write_text(path, "\n".join([*lines, "end\n"]))
+
+
+def _spelling(rows: Floats) -> tuple[str, Callable[[float], str]]:
+    """Small fractions where those read back as the same floats: lrs takes no decimals."""
+    fractions = {}
+    for value in np.unique(rows).tolist():
+        fractions[value] = Fraction(value).limit_denominator(10**5)
+        if float(fractions[value]) != value or abs(value) > 1e9:
+            return "real", format_number
+    whole = all(fraction.denominator == 1 for fraction in fractions.values())
+    return "integer" if whole else "rational", lambda value: str(fractions[value])

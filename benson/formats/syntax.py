@@ -6,7 +6,7 @@ import re
 import sys
 import warnings
 
-from benson.errors import FormatWarning
+from benson.errors import FormatError, FormatWarning
 from benson.files import PathLike, read_bytes
 
 MAX_ROWS = 10_000_000
@@ -22,6 +22,8 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 def read_source(path: PathLike) -> bytes:
     """A file's text, without what word processors, web pages and DOS leave in it."""
     data = read_bytes(path).removesuffix(b"\x1a")
+    if not data or data.isspace():
+        raise FormatError(path, "the file is empty")
     if not data.isascii():
         for typographic, plain in (("\u00a0", b" "), ("\u2212", b"-")):
             data = data.replace(typographic.encode(), plain)

@@ -1,7 +1,7 @@
 """Bensolve's .vlp format."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -69,7 +69,7 @@ def read(path: PathLike) -> Problem:
 def _read_header(path: PathLike, data: bytes) -> tuple[_Header, int]:
     match = _STATEMENT.search(data)
     if match is None:
-        raise FormatError(path, "there is no p line: the file is empty, or all comments")
+        raise FormatError(path, "there is no p line, only comments")
     line = data.count(b"\n", 0, match.start()) + 1
     text = match[0][:1000].decode(errors="replace")
     words = text.lower().split()
@@ -102,7 +102,7 @@ def _read_header(path: PathLike, data: bytes) -> tuple[_Header, int]:
 def _read_body(path: PathLike, data: bytes, start: int, header: _Header) -> dict[str, list[Any]]:
     """By designator, four arrays with an entry a line: its number and its three fields."""
     m, n, q = header.rows, header.columns, header.objectives
-    readers = {
+    readers: dict[str, Callable[..., tuple[Any, ...]]] = {
         "a": partial(_entries, names=("row", "column"), shape=(m, n)),
         "o": partial(_entries, names=("objective", "column"), shape=(q, n)),
         "k": partial(_entries, names=("objective", "generator"), shape=(q, header.generators)),
@@ -226,8 +226,10 @@ def _order(path: PathLike, entries: list[Any], header: _Header) -> dict[str, Any
         order[header.cone_argument] = matrix.toarray().T
     vector = np.zeros(header.objectives)
     vector[rows[~in_cone]] = values[~in_cone]
-    if vector.any():
+    if vector[-1]:
         order["duality_vector"] = vector
+    elif vector.any():
+        warn(path, "the duality vector ends in 0, so the default is used instead, as by Bensolve")
     return order
 
 

@@ -22,7 +22,13 @@ def as_region(
     constraints: Any = None,
     bounds: Any = None,
 ) -> Region:
-    """The feasible set, with the rows of `A_ub`, `A_eq` and `constraints` in that order."""
+    """The feasible set, with the rows of `A_ub`, `A_eq` and `constraints` in that order.
+
+    Examples
+    --------
+    >>> as_region(2, A_ub=[[1, 1]], b_ub=[3], bounds=(0, 2)).upper
+    array([2., 2.])
+    """
     blocks = []
     if _both_given(A_ub, b_ub, "A_ub", "b_ub"):
         matrix = as_sparse(A_ub, "A_ub", columns)
@@ -40,7 +46,13 @@ def as_region(
 
 
 def as_integrality(integrality: Any, columns: int) -> Mask | None:
-    """Which variables are integer, or None if none is."""
+    """Which variables are integer, or None if none is.
+
+    Examples
+    --------
+    >>> as_integrality([1, 0], 2)
+    array([ True, False])
+    """
     if integrality is None:
         return None
     kinds = as_vector(integrality, "integrality", columns)

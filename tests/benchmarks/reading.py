@@ -96,17 +96,19 @@ def reading(corpus, folder, bensolve, repeats):
         row(name, f"{size:.1f}", f"{1e3 * ours:.0f}", *beside, f"{peak:.0f}")
 
 
-def start_up(corpus, repeats):
+def start_up(corpus, folder, repeats):
+    # An installed package has its bytecode; here the first, untimed run writes it.
+    environment = {**os.environ, "PYTHONPYCACHEPREFIX": str(folder), "PYTHONDONTWRITEBYTECODE": ""}
     ex01 = corpus / "vlp" / "bensolve" / "ex01.vlp"
     commands = [sys.executable, "-m", "benson", "solve", ex01], [sys.executable, "-c", BASELINE]
     times = [], []
-    for _ in range(2 * repeats + 1):
+    for _ in range(2 * repeats + 2):
         for command, seconds in zip(commands, times, strict=True):
             started = time.perf_counter()
-            printed = subprocess.run(command, check=True, capture_output=True).stdout
+            printed = subprocess.check_output(command, env=environment)
             seconds.append(time.perf_counter() - started)
             assert BASELINE in command or b"2 vertices" in printed
-    ours, baseline = map(statistics.median, times)
+    ours, baseline = (statistics.median(seconds[1:]) for seconds in times)
     heading("`benson solve ex01.vlp`, ms", f"`{BASELINE}`, ms", "ratio")
     row(f"{1e3 * ours:.0f}", f"{1e3 * baseline:.0f}", f"{ours / baseline:.2f}")
 
@@ -121,7 +123,7 @@ def main():
         parser.error("give --corpus, or set BENSON_CORPUS")
     with tempfile.TemporaryDirectory() as folder:
         reading(arguments.corpus, Path(folder), arguments.bensolve, arguments.repeats)
-    start_up(arguments.corpus, arguments.repeats)
+        start_up(arguments.corpus, Path(folder), arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -106,6 +106,11 @@ def test_a_partial_result_is_written_after_ctrl_c(monkeypatch):
     assert benson.load_solution("a.npz").status == "interrupted"
 
 
+def test_a_malformed_scheduler_address_is_refused():
+    pytest.importorskip("distributed")
+    assert "cannot reach" in run("solve", DIET, "--scheduler", "nonsense://", code=1).stderr
+
+
 def test_solve_uses_a_dask_scheduler():
     distributed = pytest.importorskip("distributed")
     options = {
@@ -126,6 +131,8 @@ def test_solve_uses_a_dask_scheduler():
         (["solve", "set.ine"], "must end in one of .vlp"),
         (["solve", DIET, "-o", "a.txt"], "must end in one of .json"),
         (["solve", DIET, "-o", "nowhere/a.json"], "no folder nowhere"),
+        (["solve", DIET, "-o", "a.npz", "--checkpoint", "./a.npz"], "both the checkpoint"),
+        (["project", DIET, "-o", "a.off"], "not 8"),
         (["solve", DIET, "--plot", "a.txt"], "cannot draw"),
         (["solve", "knapsack.lp", "--algorithm", "primal"], "integer"),
         (["project", "set.ine", "--onto", "0,1"], "from 1 to 3"),

@@ -120,7 +120,7 @@ def problem_data(problem):
 
 
 def data_in(path):
-    if path.suffix not in (".ine", ".ext"):
+    if path.suffix.lower() not in (".ine", ".ext"):
         return problem_data(benson.read_problem(path))
     polyhedron, onto = cdd.read(path)
     matrix, offset, region = polyhedron.representation

@@ -100,3 +100,12 @@ def test_a_model_gives_the_feasible_set_of_its_relaxation(tmp_path):
 def test_an_unknown_suffix_lists_the_known_ones(tmp_path):
     with pytest.raises(benson.InputError, match=r"\.ine, \.ext"):
         Polyhedron.box([0], 1).write(tmp_path / "out.txt")
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(-2, "integer\n 1 -2\n"), (1 / 3, "rational\n 1 1/3\n"), (1e-7, "real\n 1 1e-07\n")],
+)
+def test_the_number_type_is_the_simplest_exact_one(tmp_path, value, text):
+    Polyhedron.from_points([[value]]).write(tmp_path / "out.ext")
+    assert text in (tmp_path / "out.ext").read_text()

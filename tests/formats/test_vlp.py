@@ -41,6 +41,12 @@ def test_wrong_counts_are_read_with_a_warning_unless_zero(tmp_path, recwarn):
         assert problem_data(read(tmp_path, VLP.replace("3 3 5 2 4", "3 3 9 2 4"))) == clean
 
 
+def test_a_duality_vector_that_ends_in_zero_gives_way_to_the_default(tmp_path):
+    with pytest.warns(benson.FormatWarning, match="ends in 0"):
+        problem = read(tmp_path, VLP.replace("j 3 f", "j 3 f\nk 1 0 2"))
+    assert problem.duality_vector.tolist() == [1, 1]
+
+
 def test_lines_after_the_end_are_not_dropped_silently(tmp_path):
     with pytest.warns(benson.FormatWarning, match="line 19 and all"):
         read(tmp_path, VLP + "a 2 1 5\n")
