@@ -7,11 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from benson.arrays import Floats, Sparse, frozen
+from benson.engine.adjacency import generator_edges
 from benson.engine.description import Description
 from benson.lp.region import Region
 from benson.polyhedra import enumeration, queries, redundancy, regions
 from benson.polyhedra.generators import Generators
 from benson.polyhedra.lifted import Lifted
+from benson.polyhedra.volume import volume
 
 if TYPE_CHECKING:
     import networkx
@@ -241,8 +243,6 @@ class Described:
         """
         import networkx
 
-        from benson.engine.adjacency import generator_edges
-
         vertices, graph = self.vertices, networkx.Graph()
         graph.add_nodes_from((i, {"point": point, "rays": []}) for i, point in enumerate(vertices))
         if not len(vertices):
@@ -273,8 +273,6 @@ class Described:
         >>> flat.volume(), round(flat.volume(relative=True), 9)
         (0.0, 6.0)
         """
-        from benson.polyhedra.volume import volume
-
         description = self._description
         if description.dimension < (0 if relative else self.ambient_dim):
             return 0.0

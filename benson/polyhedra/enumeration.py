@@ -8,7 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from benson.arrays import Floats
+from benson.engine.conversion import describe_inequalities, describe_points
 from benson.engine.description import Description
+from benson.engine.projection import project
+from benson.engine.task import Outcome
 from benson.errors import NumericalError
 from benson.polyhedra import regions, scaling
 from benson.polyhedra.generators import Generators
@@ -91,8 +94,6 @@ def of_description(description: Description) -> Enumeration:
 
 
 def of_generators(generators: Generators) -> Enumeration:
-    from benson.engine.conversion import describe_points
-
     points, rays, lines = generators.points, generators.rays, generators.lines
     if not len(points):
         return of_description(Description.empty(points.shape[1]))
@@ -114,13 +115,8 @@ def of_lifted(lifted: Lifted) -> Enumeration:
         if outcome.status not in (Status.OPTIMAL, Status.INFEASIBLE):
             raise NumericalError(f"the polyhedron could not be enumerated: {outcome.message}")
         return found
-    from benson.engine.conversion import describe_inequalities
-
     # The offset is added afterwards, so that it costs the constraints no digits.
-    region = replace(lifted, offset=np.zeros_like(lifted.offset)).plain
-    assert region is not None
-    A, b, A_eq, b_eq = regions.as_system(region)
-    description = describe_inequalities(A.toarray(), b, A_eq.toarray(), b_eq)
+    description = describe_inequalities(*regions.as_system(lifted.centred(), dense=True))
     return Enumeration(
         translated(description, lifted.offset),
         Mapped(description.vertices, lifted.inverse),
@@ -130,10 +126,8 @@ def of_lifted(lifted: Lifted) -> Enumeration:
 
 def projected(
     lifted: Lifted, eps: float = 0.0, time_limit: float = math.inf
-) -> tuple[Enumeration, Any]:
+) -> tuple[Enumeration, Outcome]:
     """What the engine found of the set, and its whole outcome, which lacks the offset."""
-    from benson.engine.projection import project
-
     outcome = project(lifted.region, lifted.matrix, eps=eps, time_limit=time_limit)
     return Enumeration(translated(outcome.inner, lifted.offset), outcome.x, outcome.ray_x), outcome
 

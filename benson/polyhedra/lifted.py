@@ -35,24 +35,27 @@ class Lifted:
             return None
         if len(np.unique(matrix.indices)) != size or not matrix.data.all():
             return None
-        entries = (1 / matrix.data, matrix.indices, matrix.indptr)
-        return sparse.csr_array(sparse.csr_array(entries, shape=matrix.shape).T)
+        order = np.argsort(matrix.indices)
+        return sparse.csr_array((1 / matrix.data[order], order, matrix.indptr), shape=matrix.shape)
 
     @cached_property
     def plain(self) -> Region | None:
         """The set as constraints on its own coordinates, if it has no auxiliary variables."""
-        if self.inverse is None:
-            return None
+        return None if self.inverse is None else regions.moved(self.centred(), self.offset)
+
+    def centred(self) -> Region:
+        """A plain set, less its offset."""
         region, order, factors = self.region, self.matrix.indices, self.matrix.data
+        if (factors == 1).all() and (np.diff(order) > 0).all():
+            return region
         low, high = factors * region.lower[order], factors * region.upper[order]
-        scaled = Region(
+        return Region(
             region.matrix @ self.inverse,
             region.row_lower,
             region.row_upper,
             np.where(factors > 0, low, high),
             np.where(factors > 0, high, low),
         )
-        return regions.moved(scaled, self.offset)
 
     @cached_property
     def units(self) -> Floats:

@@ -13,7 +13,7 @@ ROUNDING = 8 * np.finfo(float).eps
 
 
 def identity(size: int) -> Sparse:
-    return sparse.csr_array(sparse.identity(size, format="csr"))
+    return diagonal(np.ones(size))
 
 
 def diagonal(entries: Floats) -> Sparse:
@@ -26,7 +26,12 @@ def beside(*blocks: Any) -> Sparse:
 
 
 def stacked(*blocks: Any) -> Sparse:
-    return sparse.vstack([sparse.csr_array(block) for block in blocks], format="csr")
+    """As ``sparse.vstack``, whose checks would be most of the time that a small set takes."""
+    parts = [b if isinstance(b, sparse.csr_array) else sparse.csr_array(b) for b in blocks]
+    lengths = np.concatenate([[0], *(np.diff(part.indptr) for part in parts)])
+    data = np.concatenate([part.data for part in parts], dtype=float)
+    entries = data, np.concatenate([part.indices for part in parts]), np.cumsum(lengths)
+    return sparse.csr_array(entries, shape=(len(lengths) - 1, parts[0].shape[1]))
 
 
 def block_diagonal(blocks: Sequence[Sparse]) -> Sparse:
@@ -73,7 +78,8 @@ def constrained(region: Region, matrix: Any, lower: Any, upper: Any) -> Region:
 
 
 def from_system(A: Any, b: Floats, A_eq: Any, b_eq: Floats) -> Region:
-    return constrained(constrained(free(A.shape[1]), A, -np.inf, b), A_eq, b_eq, b_eq)
+    floors, unbounded = np.append(np.full(len(b), -np.inf), b_eq), np.full(A.shape[1], np.inf)
+    return Region(stacked(A, A_eq), floors, np.append(b, b_eq), -unbounded, unbounded)
 
 
 def side_by_side(regions: Sequence[Region]) -> Region:
@@ -97,14 +103,21 @@ def as_rows(region: Region) -> tuple[Sparse, Floats, Floats]:
     return matrix[binding], lower[binding], upper[binding]
 
 
-def as_system(region: Region) -> tuple[Sparse, Floats, Sparse, Floats]:
+def as_system(region: Region, *, dense: bool = False) -> tuple[Any, Floats, Any, Floats]:
     """All the constraints as ``A @ x <= b, A_eq @ x == b_eq``."""
-    matrix, lower, upper = as_rows(region)
+    size = len(region.lower)
+    if dense:
+        matrix: Any = np.vstack([region.matrix.toarray(), np.eye(size)])
+    else:
+        matrix = stacked(region.matrix, identity(size))
+    lower = np.append(region.row_lower, region.lower)
+    upper = np.append(region.row_upper, region.upper)
     equal = np.flatnonzero(lower == upper)
     above = np.flatnonzero(np.isfinite(upper) & (lower != upper))
     below = np.flatnonzero(np.isfinite(lower) & (lower != upper))
-    A, b = stacked(matrix[above], -matrix[below]), np.append(upper[above], -lower[below])
-    return A, b, matrix[equal], upper[equal]
+    sides = matrix[above], -matrix[below]
+    A = np.vstack(sides) if dense else stacked(*sides)
+    return A, np.append(upper[above], -lower[below]), matrix[equal], upper[equal]
 
 
 def moved(region: Region, shift: Floats) -> Region:
