@@ -2,8 +2,9 @@
 
 A tangent of g, less h, is concave and lies below the objective, so its least value at a
 simplex's corners bounds the objective there. A simplex that the bound does not exclude is split
-on the edge where g bends most, at the point where the tangents at the edge's ends meet. That is
-the kink itself once an edge crosses only one, so with polyhedral gauges the bounds become exact.
+on the edge where g bends most, at the point where the tangents at the edge's ends meet. A
+polyhedral g has finitely many tangents, so cutting all along the planes where two meet ends with
+exact bounds.
 
 Corners are homogeneous rows, as in `sums`. One at infinity is a direction, which makes unbounded
 regions simplices too: a direction along which h outgrows g proves the problem unbounded.
@@ -32,6 +33,7 @@ class _Cells(NamedTuple):
     tangents: Floats  # of g, shaped like the corners
     h: Floats  # cell, corner
     bounds: Floats  # cell
+    knives: Floats  # cell, homogeneous coordinate: a plane to finish cutting along, or zeros
 
     def take(self, index: Mask | Indices | slice) -> "_Cells":
         return _Cells(*(field[index] for field in self))
@@ -48,7 +50,8 @@ class _Search:
     def __init__(self, objective: Objective, simplices: Floats, eps: float) -> None:
         self.objective, self.eps = objective, eps
         finite = simplices[simplices[:, :, -1] > 0][:, :-1]
-        self.radius = max(objective.spread, float(np.abs(finite).max()))
+        # Corners beyond the radius are scaled down to it, or their edges would be split first.
+        self.radius = float(np.clip(np.abs(finite).max(), objective.spread, 4 * objective.spread))
         self.unbounded_region = bool((simplices[:, :, -1] == 0).any())
         self.x, self.best = finite[0], np.inf
         self.closed_bound = np.inf
@@ -56,6 +59,9 @@ class _Search:
         self.rounds = self.evaluations = self.far_cells = 0
         self.edges = np.triu_indices(simplices.shape[1], 1)
         self.simplices = simplices
+        # Whole cuts cost twice as much, so they wait until cells are about as small as g's pieces.
+        polyhedral = "l2" not in objective.g.names
+        self.exact_from = 2 * np.log2(len(objective.g.points) + 1) if polyhedral else np.inf
         # Fewer cells a round with many sites, so that the clock is read every second or so.
         sites = len(objective.g.points) + len(objective.h.points)
         self.batch = min(max(50_000_000 // (sites + 1), 64), _BATCH)
@@ -102,7 +108,8 @@ class _Search:
         rows = self._normalised(rows)
         tangents, h = self._evaluate(rows)
         index = inverse.reshape(simplices.shape[:2])
-        return _Cells(rows[index], tangents[index], h[index], np.full(len(index), -np.inf))
+        bounds, knives = np.full(len(index), -np.inf), np.zeros((len(index), rows.shape[1]))
+        return _Cells(rows[index], tangents[index], h[index], bounds, knives)
 
     def _batches(self, cells: _Cells) -> list[_Cells]:
         """The cells in batches, the most promising last."""
@@ -156,11 +163,14 @@ class _Search:
 
     def _split(self, cells: _Cells) -> _Cells:
         """Two cells for each, which share a new corner."""
-        first, second, fraction = self._choose_edges(cells)
+        first, second, fraction, by_knife = self._choose_edges(cells)
         each = np.arange(len(first))
         start, end = cells.corners[each, first], cells.corners[each, second]
         new = self._normalised(start + fraction[:, None] * (end - start))
         tangents, h = self._evaluate(new)
+        if self.rounds >= self.exact_from:
+            meeting = cells.tangents[each, first] - cells.tangents[each, second]
+            cells = cells._replace(knives=np.where(by_knife[:, None], cells.knives, meeting))
         children = cells.take(np.tile(each, 2))
         for cell, corner in ((each, first), (each + len(each), second)):
             children.corners[cell, corner] = new
@@ -168,8 +178,8 @@ class _Search:
             children.h[cell, corner] = h
         return children
 
-    def _choose_edges(self, cells: _Cells) -> tuple[Indices, Indices, Floats]:
-        """The ends of each cell's edge to split, and how far along it."""
+    def _choose_edges(self, cells: _Cells) -> tuple[Indices, Indices, Floats, Mask]:
+        """Each cell's edge to split, how far along it, and whether the knife chose it."""
         i, j = self.edges
         heights = cells.tangents @ cells.corners.transpose(0, 2, 1)  # tangent i at corner j
         short_at_j = np.maximum(heights[:, j, j] - heights[:, i, j], 0)
@@ -180,12 +190,18 @@ class _Search:
         edge = bends.argmax(axis=1)
         fraction = fractions[each, edge]
         # g may bend inside a cell and on none of its edges: halve the longest then.
-        straight = bends[each, edge] <= self.objective.noise(cells.corners).max(axis=1)
+        noise = self.objective.noise(cells.corners).max(axis=1)
+        straight = bends[each, edge] <= noise
         if straight.any():
             corners = cells.corners[straight] * np.r_[np.ones(self.objective.dim), self.radius]
             edge[straight] = np.abs(corners[:, i] - corners[:, j]).sum(axis=2).argmax(axis=1)
             fraction[straight] = 0.5
-        return i[edge], j[edge], fraction
+        sides = np.einsum("kjd,kd->kj", cells.corners, cells.knives)
+        top, bottom = sides.max(axis=1), sides.min(axis=1)
+        crossed = np.minimum(top, -bottom) > noise
+        first = np.where(crossed, sides.argmax(axis=1), i[edge])
+        second = np.where(crossed, sides.argmin(axis=1), j[edge])
+        return first, second, np.divide(top, top - bottom, out=fraction, where=crossed), crossed
 
 
 def _far_field(objective: Objective, corners: Floats) -> Floats:

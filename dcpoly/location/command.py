@@ -196,12 +196,12 @@ def _report(result: Location, steps: Sequence[Location], gauge: str) -> list[str
         rows = [[f"largest shares of {title}", "weight", "distance", "share"]]
         for k in np.argsort(-shares, kind="stable")[:_SHARES_SHOWN]:
             name = (sites.names and sites.names[k]) or "({:.8g}, {:.8g})".format(*sites.points[k])
-            figures = f"{sites.weights[k]:.8g}", f"{distances[k]:.5g}", f"{shares[k]:.1%}"
+            figures = f"{sites.weights[k]:.10g}", f"{distances[k]:.7g}", f"{shares[k]:.1%}"
             rows.append([printable(name)[:40], *figures])
         lines += _table(rows)
     rows = [["repulsion weight", "location", "attraction", "repulsion", "status"]]
     for step in steps:
-        totals = f"{step.attraction:.8g}", f"{step.repulsion:.8g}"
+        totals = f"{step.attraction:.10g}", f"{step.repulsion:.10g}"
         rows.append([f"{step.repulsion_weight:g}", _place(step), *totals, step.status])
     return lines + _table(rows)
 

@@ -25,7 +25,6 @@ class TiltedMinima:
         walls = np.vstack([-np.eye(total.dim), np.eye(total.dim), A])
         self._rows, self._sides = homogeneous(walls, 0), np.r_[-lower, upper, b]
         self._first_piece = len(self._sides)
-        self._violation = _VIOLATION * max(np.abs([lower, upper]).max(), 1)
         # Pieces cost far less in one batch than a round at a time.
         spread = np.random.default_rng(0).uniform(lower, upper, (_FIRST_PIECES, total.dim))
         self._learn(total.tangents(homogeneous(spread)))
@@ -42,7 +41,7 @@ class TiltedMinima:
             for _ in range(_MOST_PIVOTS):
                 matrices = self._rows[bases]
                 z = np.linalg.solve(matrices, self._sides[bases][:, :, None])[:, :, 0]
-                excess = z @ self._rows.T - self._sides - self._violation
+                excess = z @ self._rows.T - self._sides - _allowance(z)[:, None]
                 moving = excess.max(axis=1) > 0
                 if moving.any():
                     entering = (excess * nearness)[moving].argmax(axis=1)
@@ -80,7 +79,7 @@ class TiltedMinima:
         """Learn the piece above each point (x, r) that lies below g; whether any did."""
         rows = homogeneous(z[:, :-1])
         tangents = self._total.tangents(rows)
-        below = np.einsum("ij,ij->i", tangents, rows) - z[:, -1] > 2 * self._violation
+        below = np.einsum("ij,ij->i", tangents, rows) - z[:, -1] > 2 * _allowance(z)
         if below.any():
             self._learn(tangents[below])
         return bool(below.any())
@@ -88,3 +87,8 @@ class TiltedMinima:
     def _learn(self, tangents: Floats) -> None:
         self._rows = np.vstack([self._rows, homogeneous(tangents[:, :-1], -1)])
         self._sides = np.concatenate([self._sides, -tangents[:, -1]])
+
+
+def _allowance(z: Floats) -> Floats:
+    """How far rounding may put each point beyond a row."""
+    return _VIOLATION * np.maximum(np.abs(z).max(axis=1), 1)

@@ -46,7 +46,7 @@ class LocalPlane:
         return longitudes - 360 * np.round((longitudes - self.longitude) / 360)
 
     def gathered(self, geometry: Any, name: str) -> Any:
-        """A geometry in degrees, with parts that the date line divides side by side again."""
+        """A geometry in degrees, with its longitudes `unwrapped`: whole across the date line."""
         shapely = require("shapely", "geo")
         corners = shapely.get_coordinates(geometry)
         outside = np.flatnonzero((np.abs(corners) > (540, 90)).any(axis=1))
@@ -55,16 +55,18 @@ class LocalPlane:
                 f"the sites are in longitude and latitude, but {name} has the position "
                 f"{corners[outside[0]].tolist()}: give it as (longitude, latitude) in degrees"
             )
-        parts = shapely.get_parts(geometry)
-        middles = shapely.bounds(parts).reshape(-1, 4)[:, [0, 2]].mean(axis=1)
-        shifts = 360 * np.round((middles - self.longitude) / 360)
-        if not shifts.any():
+        if (np.abs(corners[:, 0] - self.longitude) <= 180).all():
             return geometry
-        moved = [
-            shapely.transform(part, lambda xy, shift=shift: xy - (shift, 0))
-            for part, shift in zip(parts, shifts, strict=True)
+        window = shapely.box(self.longitude - 180, -90, self.longitude + 180, 90)
+        copies = [
+            shapely.transform(geometry, lambda xy, turn=turn: np.add(xy, (360 * turn, 0)))
+            for turn in range(-2, 3)
         ]
-        return shapely.union_all(moved)
+        pieces = shapely.get_parts(shapely.intersection(copies, window))
+        kept = ~shapely.is_empty(pieces) & (
+            shapely.get_dimensions(pieces) == shapely.get_dimensions(geometry)
+        )
+        return shapely.union_all(pieces[kept])
 
     def project(self, geometry: Any, name: str) -> Any:
         """A geometry whose edges are straight in degrees, as GeoJSON's are, in the plane."""

@@ -79,10 +79,10 @@ def locate(
     --------
     >>> from dcpoly.location import Sites, locate
     >>> customers = Sites([[0, 0], [4, 1], [3, 5]], weights=[2, 3, 2])
-    >>> homes = Sites([[3, 1]], weights=4)
+    >>> homes = Sites([[3.5, 1]], weights=4)
     >>> result = locate(customers, homes, region=[(0, 6), (0, 6)])
     >>> print(result.status, result.x, result.fun)
-    optimal [4. 5.] 12.0
+    optimal [0. 5.] 10.0
     >>> print(locate(customers, homes, repulsion_weight=2).status)
     unbounded
     """

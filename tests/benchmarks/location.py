@@ -126,13 +126,13 @@ def scip(problem, limit):
     for sign, (points, weights, _) in zip((1, -1), problem[:2], strict=True):
         for point, weight in zip(points.tolist(), weights.tolist(), strict=True):
             for variable, a in zip(x, point, strict=True):
-                above, below = model.addVar(ub=SIDE - a), model.addVar(ub=a)
-                model.addCons(variable - a == above - below)
-                if sign < 0:  # the tightest formulation of one repelling term
-                    side = model.addVar(vtype="B")
-                    model.addCons(above <= (SIDE - a) * side)
-                    model.addCons(below <= a * (1 - side))
-                terms.append(sign * weight * (above + below))
+                distance = model.addVar(ub=SIDE)
+                if sign > 0:
+                    model.addCons(distance >= variable - a)
+                    model.addCons(distance >= a - variable)
+                else:  # SCIP is several times faster with abs than with a binary variable
+                    model.addCons(distance <= abs(variable - a))
+                terms.append(sign * weight * distance)
     model.setObjective(quicksum(terms))
     start = time.perf_counter()
     model.optimize()

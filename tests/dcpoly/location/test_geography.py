@@ -119,6 +119,14 @@ def test_a_region_split_at_the_date_line():
     assert locate(towns, region=fiji).x.tolist() == [-179.6, -16.4]
 
 
+def test_polygons_that_circle_the_globe():
+    towns = Sites([[179, -16.5], [-179.6, -16.4]], [1, 3], "l2", lonlat=True)
+    band = shapely.box(-180, -17, 180, -16)
+    assert locate(towns, region=[(178, 182), (-18, -15)], forbidden=band).x[1] == -16
+    camps = Sites([[100, -85], [-100, -89]], [1, 3], "l2", lonlat=True)
+    assert locate(camps, region=shapely.box(-180, -90, 180, -80)).x == pytest.approx([-100, -89])
+
+
 def test_studies_too_wide_for_a_plane():
     with pytest.warns(UserWarning, match="stretches distances"):
         locate(Sites([[-9, 38], [37, 56]], lonlat=True))

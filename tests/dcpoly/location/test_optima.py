@@ -73,6 +73,21 @@ def test_other_dimensions(method, seed, dim):
     check(result, instance, instance.minimum(A, b))
 
 
+def test_a_line_of_optima_where_three_kinks_meet():
+    points = np.array([[4.0, 6, 5], [5, 5, 5], [3, 7, 5], [7, 3, 5]])
+    instance = Instance(points, np.array([3, 2, -2, -3]), ["l1", "linf", "linf", "l1"])
+    result = locate(*instance.sites(), time_limit=60)
+    check(result, instance, instance.minimum_unbounded())
+    assert result.nfev < 50_000
+
+
+def test_a_region_far_larger_than_the_sites():
+    sites = Instance.random(0, count=21, names=["l2"]).sites()
+    result = locate(*sites, [(-1e9, 1e9)] * 2, repulsion_weight=0.5, time_limit=60)
+    assert result.success and result.nfev < 10_000
+    assert result.fun == pytest.approx(locate(*sites, repulsion_weight=0.5).fun, abs=1e-6)
+
+
 @pytest.mark.parametrize("method", ["auto", "branch-and-bound"])
 def test_four_dimensions(method):
     instance = Instance.random(4, 4, count=3, names=["linf"])
@@ -96,6 +111,14 @@ def test_l1_on_a_box_is_scanned(seed):
 def test_many_sites(gauge):
     instance = Instance.random(0, count=160, names=[gauge])
     result = locate(*instance.sites(), [(0, 10)] * 2, "branch-and-bound")
+    check(result, instance, instance.minimum(*box_planes([0, 0], [10, 10])))
+
+
+@pytest.mark.parametrize("most_pivots", [1, 500])
+def test_dual_programs_by_simplex_or_else_by_lp(monkeypatch, most_pivots):
+    monkeypatch.setattr("dcpoly.location.conjugate._MOST_PIVOTS", most_pivots)
+    instance = Instance.random(4, count=16)
+    result = locate(*instance.sites(), [(0, 10)] * 2, "dual")
     check(result, instance, instance.minimum(*box_planes([0, 0], [10, 10])))
 
 
