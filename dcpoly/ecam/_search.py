@@ -9,7 +9,7 @@ from benson import Status
 from benson.toolkit import Floats
 from dcpoly.ecam._frame import Frame
 from dcpoly.ecam._lipschitz import LipschitzConstant, Samples
-from dcpoly.ecam._sawtooth import SawTooth
+from dcpoly.ecam._sawtooth import Pit, SawTooth
 from dcpoly.methods.polytope import Polytope
 from dcpoly.methods.tracker import Stop, Tracker
 
@@ -38,7 +38,8 @@ class Search:
         self.constant, self.samples = constant, Samples(len(polytope.centre), constant)
         self._polytope, self._evaluate, self._tracker = polytope, evaluate, tracker
         self._subtract = subtract
-        self._most_pits = 10**9 // (700 + 20 * polytope.dim)  # about a gigabyte
+        self._first: Pit | None = None
+        self._most_pits = 10**9 // (1200 + 40 * polytope.dim)  # about a gigabyte
         self._corners = np.empty((0, polytope.dim))
         if polytope.is_simplex:
             self._corners = polytope.to_local(np.vstack(list(polytope.vertex_blocks())))

@@ -13,13 +13,14 @@ from benson import InputError, Status
 from benson.toolkit import Floats
 from dcpoly.ecam._lipschitz import LipschitzConstant
 from dcpoly.ecam._search import Search
+from dcpoly.methods.local_search import search_lines, search_widely, search_without_subdividing
 from dcpoly.methods.program import Program
-from dcpoly.methods.sampler import Sampler, search_lines, search_without_subdividing
+from dcpoly.methods.sampler import Sampler, bound_from_vertices
 from dcpoly.methods.tracker import Stop, Tracker
 from dcpoly.methods.value_bounds import ValueBounds
 
 _OPENING_PITS = 2000
-_OPENING_DIMENSIONS = 8
+_OPENING_DIMENSIONS = 5  # beyond this, a few dozen points make too many pits
 
 
 def solve(
@@ -71,6 +72,11 @@ def _search_and_prove(sampler: Sampler, constant: LipschitzConstant) -> None:
         search_without_subdividing(sampler)
     else:
         vertices, simplices = triangulation
+        # In many dimensions the subdivision may not finish, and anything else is cheap beside it.
+        large = polytope.dim > 3
+        if large:
+            bound_from_vertices(sampler)
+        search_widely(sampler, restarts=4 if large else 0)
         ValueBounds(sampler, constant, vertices).search(simplices)
 
 

@@ -26,6 +26,7 @@ from dcpoly.methods.tracker import Stop, Tracker
 
 _BOOSTS = 2.0 ** np.arange(0, 12, 2)
 _FAR = 1e15
+_DIVERGED = "DCA's iterates grow without bound, so g - h may have no minimum"
 
 
 def solve(
@@ -59,30 +60,31 @@ def applies(program: Program) -> bool:
     return all(f.has_subgradient for f in (program.g, program.h, *program.constraints))
 
 
-def find_incumbent(program: Program, tracker: Tracker, x0: Any = None, restarts: int = 0) -> None:
-    """A short run that gives a global method its first point. Failing to is no error."""
-    descent = _Descent(program, tracker, counted=False)
-    starts = descent.starts(x0, restarts, np.random.default_rng(0))
-    if not applies(program):
-        program.evaluate(starts, tracker)
-        return
-    with contextlib.suppress(_Diverged, NumericalError):
-        descent.run(starts, 20)
+def find_incumbent(program: Program, tracker: Tracker, x0: Any = None) -> None:
+    """Give a global method its first point, by a short run in at most half of its time.
 
-
-class _Diverged(Stop):
-    """The iterates run away, along no ray that could prove the program unbounded."""
-
-    def __init__(self) -> None:
-        reason = "DCA's iterates grow without bound, so g - h may have no minimum"
-        super().__init__(Status.UNCERTIFIED, reason)
+    The run starts from `x0`, or else from a few points. How it ends is for that method to settle.
+    """
+    own = Tracker("dca", tracker.eps, tracker.remaining / 2)
+    try:
+        with contextlib.suppress(Stop, NumericalError):
+            descent = _Descent(program, own)
+            starts = descent.starts(x0, 4 if x0 is None else 0, np.random.default_rng(0))
+            if applies(program):
+                descent.run(starts, 20)
+            else:
+                program.evaluate(starts, own)
+    finally:
+        tracker.nfev += own.nfev
+        if own.x is not None and np.isfinite(own.fun):
+            tracker.offer(own.x, own.fun)
 
 
 class _Descent:
     """Runs from several starts side by side, so that closed forms work on all of them at once."""
 
-    def __init__(self, program: Program, tracker: Tracker, *, counted: bool = True) -> None:
-        self._program, self._tracker, self._counted = program, tracker, counted
+    def __init__(self, program: Program, tracker: Tracker) -> None:
+        self._program, self._tracker = program, tracker
         self._inside = inner_points(program.domain, program.box)[0]
         self._quasi_newton = QuasiNewton(program, tracker)
 
@@ -114,16 +116,14 @@ class _Descent:
             tolerance = max(least.min(), 0.01 * gain if gain < np.inf else 0.0)
             y, new_values = self._step(x, tolerance)
             if (np.abs(y) > reach).any():
-                raise _Diverged
+                raise Stop(Status.UNCERTIFIED, _DIVERGED)
             with np.errstate(invalid="ignore"):
                 gains = values - new_values
             moved = gains > least
             # With a polyhedral h the plain iteration is finite.
             if iteration and not isinstance(program.h, PolyhedralFunction):
                 y[moved], new_values[moved] = self._boost(x[moved], y[moved], new_values[moved])
-            if self._counted:
-                tracker.step(len(x))
-            tracker.check_time()
+            tracker.step(len(x))
             going = moved | (tolerance > least) & (values < np.inf)
             x, values = np.where(moved[:, None], y, x), np.where(moved, new_values, values)
             gain = gains[moved].min() if moved.any() else 0.0
@@ -158,7 +158,7 @@ class _Descent:
             if np.isinf(answers.ceilings).any():
                 program.evaluate(y, tracker)
                 tracker.check_time()
-                raise _Diverged
+                raise Stop(Status.UNCERTIFIED, _DIVERGED)
         return y, program.evaluate(y, tracker)
 
     def _boost(self, x: Floats, y: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from dcpoly.functions.domains import stated_inequalities
 from dcpoly.functions.indicator import Indicator
 from dcpoly.functions.polyhedral import PolyhedralFunction
 from dcpoly.methods.program import Program
-from dcpoly.methods.tracker import Tracker
+from dcpoly.methods.tracker import Stop, Tracker
 
 
 class QuasiNewton:
@@ -41,6 +41,9 @@ class QuasiNewton:
                 points[k], self._usable = self._descend(starts[k], slope)
             except SteepError:
                 self._usable = False
+            except Stop:
+                self._program.evaluate(points, self._tracker)  # keep the steps already made
+                raise
             solved[k] = self._usable
         return points, solved
 

@@ -108,7 +108,7 @@ def minimize(
             tracker.method = _choose(program, options)
         x0 = None if tracker.method == "dca" else options.pop("x0", None)
         solve = _solver(tracker.method, options)
-        # A first incumbent does not shorten a best-first search, but improves one that is cut short.
+        # A first incumbent hardly shortens a best-first search, but improves one cut short.
         cut_short = tracker.method == "cutting-plane" and tracker.remaining < math.inf
         if x0 is not None or (cut_short and program.dim >= 6):
             from dcpoly.methods.dca import find_incumbent

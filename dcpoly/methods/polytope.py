@@ -64,6 +64,11 @@ class Polytope:
         return normals[slack], offsets[slack]
 
     @cached_property
+    def clearances(self) -> Floats:
+        """How far one can go from the centre, either way, along each row of `basis`."""
+        return np.abs([self.chord(self.centre, axis) for axis in self.basis]).min(axis=1)
+
+    @cached_property
     def vertex_count(self) -> float:
         """How many vertices there are, or ``inf`` if listing them may be out of reach."""
         if self.is_box:

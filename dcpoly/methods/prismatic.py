@@ -11,9 +11,10 @@ import numpy as np
 from benson import InputError
 from benson.toolkit import Floats, Indices
 from dcpoly.methods import prism_lp
+from dcpoly.methods.local_search import search_lines, search_without_subdividing
 from dcpoly.methods.polytope import Polytope
 from dcpoly.methods.program import Program
-from dcpoly.methods.sampler import ROUNDING, Sampler, search_lines, search_without_subdividing
+from dcpoly.methods.sampler import ROUNDING, Sampler
 from dcpoly.methods.subdivision import (
     Cells,
     Midpoints,

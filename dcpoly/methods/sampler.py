@@ -1,4 +1,4 @@
-"""Values of g and h on a polytope, and what can be done with them short of subdividing it."""
+"""Values of g and h on a polytope, within a budget, and a first bound from them."""
 
 import functools
 import math
@@ -86,48 +86,6 @@ class Sampler:
                 self._block = int(min(max(pace / 20, 1), 4 * self._block, 1 << 16))
 
 
-def search_lines(sampler: Sampler, x: Floats, value: float, sweeps: int = 10) -> None:
-    """Descend from x by values alone, scanning whole chords so as to leave shallow minima."""
-    polytope, tracker = sampler.polytope, sampler.tracker
-    tolerance = max(0.05 * tracker.eps / polytope.dim, 1e-13 * abs(value))
-    for _ in range(sweeps):
-        origin, before = x, value
-        for direction in _directions(polytope, x):
-            x, value = _search_chord(sampler, x, value, direction, tolerance)
-        if not before - value > polytope.dim * tolerance:
-            return
-        # Successive sweeps zigzag along a valley; their net step points down it.
-        x, value = _search_chord(sampler, x, value, x - origin, tolerance)
-
-
-def _directions(polytope: Polytope, x: Floats) -> Floats:
-    """The axes and, at a slanted wall, the edges of the cone of feasible directions."""
-    normals, offsets = polytope.walls
-    near = normals[offsets - normals @ x < 1e-7] @ polytope.basis.T
-    if polytope.is_box or not len(near):
-        return polytope.basis
-    along = np.linalg.svd(near)[2][np.linalg.matrix_rank(near) :]
-    return np.vstack([np.eye(polytope.dim), along, np.linalg.pinv(near).T]) @ polytope.basis
-
-
-def _search_chord(
-    sampler: Sampler, x: Floats, value: float, direction: Floats, tolerance: float
-) -> tuple[Floats, float]:
-    low, high = sampler.polytope.chord(x, direction)
-    if not high > low:
-        return x, value
-    trials, spacing, best = np.linspace(low, high, 9), (high - low) / 8, 0.0
-    for _ in range(45):
-        values = sampler.objective(sampler.polytope.clip(x + trials[:, None] * direction))
-        if values.min() < value:
-            best, value = trials[values.argmin()], float(values.min())
-        if value == math.inf or values.max() - value <= tolerance:
-            break
-        spacing /= 2
-        trials = np.array([t for t in (best - spacing, best + spacing) if low <= t <= high])
-    return sampler.polytope.clip(x + best * direction), value
-
-
 def bound_from_vertices(sampler: Sampler) -> None:
     """Prove a bound for the whole polytope, if the budget reaches to h at all its vertices.
 
@@ -137,8 +95,7 @@ def bound_from_vertices(sampler: Sampler) -> None:
     polytope, tracker = sampler.polytope, sampler.tracker
     if polytope.vertex_count + 2 * polytope.dim + 1 > sampler.budget.left:
         return
-    chords = np.array([polytope.chord(polytope.centre, axis) for axis in polytope.basis])
-    steps = np.abs(chords).min(axis=1) / 64
+    steps = polytope.clearances / 64
     moves = steps[:, None] * polytope.basis
     values = sampler.g(polytope.centre + np.vstack([np.zeros_like(moves[0]), moves, -moves]))
     if not np.isfinite(values).all():
@@ -152,15 +109,3 @@ def bound_from_vertices(sampler: Sampler) -> None:
         h = sampler.h(vertices)
         bound = min(bound, float((g_below - h - ROUNDING * (abs(g_below) + abs(h))).min()))
     tracker.prove(bound)
-
-
-def search_without_subdividing(sampler: Sampler, advice: str = "") -> None:
-    """All that is left to do on a polytope with too many simplices: multistart, and one bound."""
-    polytope, tracker = sampler.polytope, sampler.tracker
-    random = np.random.default_rng(0)
-    for _ in range(8):
-        x = polytope.from_local(random.uniform(*polytope.local_box()))
-        search_lines(sampler, x, float(sampler.objective(x[None])[0]))
-        tracker.step()
-    bound_from_vertices(sampler)
-    raise Stop(Status.UNCERTIFIED, f"the domain has too many simplices to triangulate{advice}")

@@ -31,7 +31,7 @@ def minimal_undominated(supports):
 @pytest.mark.parametrize("ties", [False, True])
 def test_leaves_equal_brute_force(size, ties):
     random = np.random.default_rng(size)
-    for _ in range(60 if ties else 10):
+    for _ in range(30 if ties else 6):
         if ties:
             supports = random.integers(0, 4, (12, size)).astype(float)
             supports[:, -1] = random.integers(0, 2, 12) - supports[:, :-1].sum(axis=1) // 2

@@ -109,3 +109,9 @@ def test_x0_gives_a_global_method_its_first_incumbent(method):
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(InputError, match=message):
         dca(**{"g": quadratic(np.eye(2)), "h": norm(2, 1), **options})
+
+
+def test_a_search_with_a_time_limit_starts_from_dcas_point():
+    problem = ferrer(4, n=6)
+    result = problem.solve("cutting-plane", time_limit=1e6, callback=lambda so_far: True)
+    assert result.fun == pytest.approx(problem.optimum, abs=1e-3)

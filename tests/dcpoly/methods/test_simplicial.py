@@ -152,6 +152,14 @@ def test_g_may_be_infinite_on_the_boundary(method):
     assert_proved(result, 1 + np.log(2), 1e-6)
 
 
+@pytest.mark.parametrize("n", [3, 5])
+def test_a_sharp_valley_is_followed_when_no_grid_line_lies_in_it(n):
+    problem, random = ferrer(10, n=n), np.random.default_rng(n)
+    box = np.column_stack([random.uniform(-10, -5, n), random.uniform(7, 12, n)])
+    result = solve("cutting-angle", problem.g, problem.h, box, eps=0.01, max_evaluations=8000)
+    assert result.lower_bound <= 0 <= result.fun + 1e-9 <= 0.01
+
+
 def test_a_domain_that_only_the_values_of_g_reveal():
     g = ConvexFunction(lambda x: x[0] if x @ x <= 1 else np.inf, dim=2)
     result = dcpoly.minimize(g, quadratic(np.eye(2)), SQUARE, lipschitz=np.inf, eps=0.01)
