@@ -24,6 +24,8 @@ def mir_cuts(form: SlackForm, rng: np.random.Generator) -> Cuts:
     slack = distance[form.width :]
     linking, substitution, gaps = _variable_bounds(form, distance)
     continuous = form.steps[: form.width] == 0
+    # Flow on an arc whose variable bound is tight may be followed too, if nothing else is left.
+    gaps += 0.01 * distance[: form.width]
     urgency = np.where(continuous & (gaps > _INSIDE), np.minimum(gaps, 1e6), 0.0)
     merit = np.where(linking | np.isinf(slack), 0.0, 1 / (1e-3 + slack))
 
