@@ -50,8 +50,8 @@ class Polyhedron(Queryable):
 
         Examples
         --------
-        >>> Polyhedron.from_inequalities([[-1, 0], [0, -1], [1, 1]], [0, 0, 1]).volume()
-        0.5
+        >>> len(Polyhedron.from_inequalities([[-1, 0], [0, -1], [1, 1]], [0, 0, 1]).vertices)
+        3
         """
         return cls._of(Lifted.of(arguments.system(A, b, A_eq, b_eq)))
 
@@ -74,7 +74,7 @@ class Polyhedron(Queryable):
 
         Examples
         --------
-        >>> Polyhedron.box(0, [1, 2, 3]).volume()
+        >>> Polyhedron.box(0, [1, 2, 3]).support([1, 1, 1])
         6.0
         """
         return cls._of(Lifted.of(arguments.box(lower, upper)))
