@@ -7,88 +7,106 @@ for each site.
 """
 
 import numpy as np
+from scipy.linalg.lapack import dgesv, dgetrs
 
-from benson.toolkit import Floats, Indices
+from benson.toolkit import Floats, Mask
 from dcpoly.location.sums import GaugeSum, homogeneous
 
 _VIOLATION = 2e-14
 _SMALLEST_PIVOT = 1e-9
-_MOST_PIVOTS = 500
-_FIRST_PIECES = 256
+_MOST_STEPS = 500
+# Pieces cost far less in one batch than a round at a time: these many are taken at the start,
+# and around each point that is cut off.
+_FIRST_PIECES, _NEIGHBOURS = 256, 8
+
+
+class _Doubt(Exception):
+    """Rounding or cycling has stopped the simplex method."""
 
 
 class TiltedMinima:
-    """For a polyhedral sum on ``{A x <= b}`` within a finite box, with all numbers near 1."""
+    """For a polyhedral sum on ``{A x <= b}`` within a finite box, with all numbers near 1.
+
+    A row ``(a, c, d)`` stands for ``a·x + c r + d <= 0``: first the box, then A, then the pieces.
+    """
 
     def __init__(self, total: GaugeSum, A: Floats, b: Floats, lower: Floats, upper: Floats) -> None:
         self._total, self._dim = total, total.dim
-        walls = np.vstack([-np.eye(total.dim), np.eye(total.dim), A])
-        self._rows, self._sides = homogeneous(walls, 0), np.r_[-lower, upper, b]
-        self._first_piece = len(self._sides)
-        # Pieces cost far less in one batch than a round at a time.
-        spread = np.random.default_rng(0).uniform(lower, upper, (_FIRST_PIECES, total.dim))
+        walls = homogeneous(np.vstack([-np.eye(total.dim), np.eye(total.dim), A]), 0)
+        self._rows = np.column_stack([walls, np.r_[lower, -upper, -b]])
+        self._walls = len(walls)
+        self._random = np.random.default_rng(0)
+        spread = self._random.uniform(lower, upper, (_FIRST_PIECES, total.dim))
         self._learn(total.tangents(homogeneous(spread)))
 
     def __call__(self, slopes: Floats) -> Floats | None:
         """A minimiser for each row y, or None if rounding or cycling leaves a doubt."""
-        costs = homogeneous(-slopes)
-        # Over one piece, the corner of the box that y favours is optimal: a dual feasible start.
-        nearness = self._nearness(slopes)
-        piece = self._first_piece + nearness[:, self._first_piece :].argmax(axis=1)
-        corner = np.arange(self._dim) + self._dim * (slopes > self._rows[piece, :-1])
-        bases = np.column_stack([corner, piece])
+        bases: list[list[int]] = [[] for _ in slopes]
+        z, waiting = np.empty((len(slopes), self._dim + 1)), np.arange(len(slopes))
         try:
-            for _ in range(_MOST_PIVOTS):
-                matrices = self._rows[bases]
-                z = np.linalg.solve(matrices, self._sides[bases][:, :, None])[:, :, 0]
-                excess = z @ self._rows.T - self._sides - _allowance(z)[:, None]
-                moving = excess.max(axis=1) > 0
-                if moving.any():
-                    entering = (excess * nearness)[moving].argmax(axis=1)
-                    bases[moving] = self._pivot(bases[moving], entering, costs[moving])
-                elif self._cut_off(z):
-                    nearness = self._nearness(slopes)
-                else:
-                    duals = np.linalg.solve(matrices.transpose(0, 2, 1), -costs[:, :, None])
-                    return z[:, :-1] if duals.min() >= -1e-11 else None
-        except np.linalg.LinAlgError:
+            for _ in range(_MOST_STEPS):
+                for k in waiting.tolist():
+                    z[k] = self._optimise(slopes[k], bases[k])
+                waiting = waiting[self._cut_off(z[waiting])]
+                if not len(waiting):
+                    return z[:, :-1]
+        except _Doubt:
             pass
         return None
 
-    def _nearness(self, slopes: Floats) -> Floats:
-        """Weights for choosing the entering row: pieces that slope like y are likeliest to stay."""
-        squares = np.full((len(slopes), len(self._rows)), 1e-12)
-        for axis in range(self._dim):
-            apart = slopes[:, axis, None] - self._rows[self._first_piece :, axis]
-            squares[:, self._first_piece :] += apart * apart
-        return 1 / (squares * squares)
+    def _optimise(self, y: Floats, basis: list[int]) -> Floats:
+        """The best (x, r) over the known rows, from a dual feasible `basis`, which is updated."""
+        rows, dim = self._rows, self._dim
+        # Pieces that slope like y are the likeliest to stay in the basis, so they enter first.
+        apart = rows[:, :dim] - y
+        squares = np.einsum("ij,ij->i", apart, apart) + 1e-12
+        if not basis:
+            # Over one piece, the corner of the box that y favours is optimal.
+            piece = self._walls + int(squares[self._walls :].argmin())
+            basis += [*(np.arange(dim) + dim * (apart[piece] < 0)).tolist(), piece]
+        squares[: self._walls] = 1e-12
+        priority, pull, point = 1 / (squares * squares), np.append(y, -1), np.ones(dim + 2)
+        for _ in range(_MOST_STEPS):
+            # LAPACK is called directly: at this size, NumPy's checks cost more than the work.
+            active = rows[basis]
+            factors, swaps, point[:-1], singular = dgesv(active[:, :-1], -active[:, -1])
+            if singular:
+                break
+            duals = dgetrs(factors, swaps, pull, 1)[0].tolist()
+            scores = (rows @ point - _VIOLATION * max(map(abs, point.tolist()))) * priority
+            entering = int(scores.argmax())
+            if scores[entering] <= 0:
+                if min(duals) >= -1e-11:
+                    return point[:-1]
+                break
+            steps = dgetrs(factors, swaps, rows[entering, :-1], 1)[0].tolist()
+            # The small addition settles ties for the largest pivot.
+            ratios = [
+                ((max(dual, 0) + 1e-15) / step, place)
+                for place, (dual, step) in enumerate(zip(duals, steps, strict=True))
+                if step > _SMALLEST_PIVOT
+            ]
+            if not ratios:
+                break
+            basis[min(ratios)[1]] = entering
+        raise _Doubt
 
-    def _pivot(self, bases: Indices, entering: Indices, costs: Floats) -> Indices:
-        """Exchange a row of each basis for the entering one, so that no dual goes below 0."""
-        columns = np.stack([-costs, self._rows[entering]], axis=2)
-        duals, steps = np.linalg.solve(self._rows[bases].transpose(0, 2, 1), columns).T
-        usable = steps > _SMALLEST_PIVOT
-        if not usable.any(axis=0).all():
-            raise np.linalg.LinAlgError
-        # The small addition settles ties for the largest pivot.
-        ratios = np.where(usable, np.maximum(duals, 0) + 1e-15, np.inf) / np.where(usable, steps, 1)
-        bases[np.arange(len(bases)), ratios.argmin(axis=0)] = entering
-        return bases
-
-    def _cut_off(self, z: Floats) -> bool:
-        """Learn the piece above each point (x, r) that lies below g; whether any did."""
+    def _cut_off(self, z: Floats) -> Mask:
+        """Which points (x, r) lie below g. The pieces above and around those are learnt."""
         rows = homogeneous(z[:, :-1])
         tangents = self._total.tangents(rows)
-        below = np.einsum("ij,ij->i", tangents, rows) - z[:, -1] > 2 * _allowance(z)
+        depths = np.einsum("ij,ij->i", tangents, rows) - z[:, -1]
+        below = depths > 2 * _VIOLATION * np.maximum(np.abs(z).max(axis=1), 1)
         if below.any():
-            self._learn(tangents[below])
-        return bool(below.any())
+            # Where g looks smooth, the hole in the model is as wide as the root of its depth.
+            steps = self._random.normal(size=(_NEIGHBOURS, int(below.sum()), self._dim))
+            around = z[below, :-1] + np.sqrt(depths[below, None]) * steps
+            nearby = self._total.tangents(homogeneous(around.reshape(-1, self._dim)))
+            self._learn(np.vstack([tangents[below], nearby]))
+        return below
 
     def _learn(self, tangents: Floats) -> None:
-        self._rows = np.vstack([self._rows, homogeneous(tangents[:, :-1], -1)])
-        self._sides = np.concatenate([self._sides, -tangents[:, -1]])
-
-
-def _allowance(z: Floats) -> Floats:
-    """How far rounding may put each point beyond a row."""
-    return _VIOLATION * np.maximum(np.abs(z).max(axis=1), 1)
+        rows = np.full((len(tangents), self._dim + 2), -1.0)
+        rows[:, : self._dim], rows[:, -1] = tangents[:, :-1], tangents[:, -1]
+        # By columns, the pass over all rows at each step is several times faster.
+        self._rows = np.asfortranarray(np.concatenate([self._rows, rows]))

@@ -14,7 +14,6 @@ from dcpoly.functions.domains import inequalities
 from dcpoly.functions.indicator import indicator
 from dcpoly.functions.lifted import Lifted
 from dcpoly.functions.polyhedral import PolyhedralFunction
-from dcpoly.location.conjugate import TiltedMinima
 from dcpoly.location.objective import Objective, Outcome
 from dcpoly.location.sums import GaugeSum, homogeneous
 from dcpoly.methods.minimize import minimize
@@ -142,6 +141,8 @@ class _OnPolytope(PolyhedralSum):
     """A polyhedral sum of gauges within a polytope, whose conjugate needs no general LP."""
 
     def __init__(self, distances: _PolyhedralDistances, polytope: Polyhedron) -> None:
+        from dcpoly.location.conjugate import TiltedMinima  # scipy.linalg is slow to import
+
         super().__init__([distances, indicator(polytope)])
         self._total, corners = distances._total, polytope.vertices
         A, b = inequalities(polytope)
