@@ -130,7 +130,12 @@ def inner_points(domain: "benson.Polyhedron", bounds: tuple[Floats, Floats]) -> 
     if oracle is None:
         return np.vstack([(lower + upper) / 2, np.where(directions > 0, upper, lower)])
     directions = np.vstack([directions, np.eye(dim), -np.eye(dim)])
-    ends = np.clip(oracle.conjugate_tangents(directions).slopes, lower, upper)
+    try:
+        ends = np.clip(oracle.conjugate_tangents(directions).slopes, lower, upper)
+    except NumericalError:  # any point will do for a start
+        if (point := oracle.feasible_point()) is None:
+            raise
+        return np.vstack([point, point])
     centre = ends.mean(axis=0)
     return np.vstack([centre, ends + 1e-13 * (centre - ends)])
 

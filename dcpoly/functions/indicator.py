@@ -10,7 +10,7 @@ import benson
 from benson import InputError
 from benson.toolkit import Floats, Sparse
 from dcpoly.functions.convex import Cuts
-from dcpoly.functions.domains import as_domain, stated_inequalities
+from dcpoly.functions.domains import as_domain, inequalities, stated_inequalities
 from dcpoly.functions.lifted import Lifted, with_rows
 from dcpoly.functions.max_affine import max_affine
 from dcpoly.functions.polyhedral import PolyhedralFunction, Represented
@@ -29,10 +29,21 @@ class Indicator(PolyhedralFunction):
     @cached_property
     def _stated(self) -> tuple[Any, Floats] | None:
         stated = stated_inequalities(self._set)
+        if stated is None and self._is_small_hull():
+            stated = stated_inequalities(
+                benson.Polyhedron.from_inequalities(*inequalities(self._set))
+            )
         if stated is None:
             return None
         A, b = stated if len(stated[1]) else (sparse.csr_array((1, self.dim)), np.ones(1))
         return A.toarray() if self.dim <= 64 else A, b
+
+    def _is_small_hull(self) -> bool:
+        """Whether listing the facets costs less than a few LPs would."""
+        given = self._generators
+        return (
+            self.dim <= 3 and given is not None and given[0] == "simplex" and len(given[3]) <= 200
+        )
 
     @property
     def _cheap(self) -> bool:  # type: ignore[override]
@@ -145,11 +156,11 @@ def gauge(ball: Any) -> PolyhedralFunction:
     inside = Indicator(as_domain(ball, name="ball"))
     if inside(np.zeros(inside.dim)) > 0:
         raise InputError("ball must contain the origin")
-    stated = stated_inequalities(inside._set)
-    if stated is None:
+    if inside._stated is None:
         return Represented(inside._form.gauge())
-    A, b = stated[0].toarray(), stated[1]
-    far = b > 0
+    A, b = sparse.csr_array(inside._stated[0]).toarray(), inside._stated[1]
+    # Enumerated facets through the origin miss it by rounding.
+    far = b > (1e-13 * b.max() if inside._is_small_hull() else 0.0)
     cone = None if far.all() else benson.Polyhedron.from_inequalities(A[~far], 0 * b[~far])
     return max_affine(np.vstack([A[far] / b[far, None], np.zeros(inside.dim)]), 0.0, cone)
 

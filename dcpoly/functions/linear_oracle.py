@@ -57,12 +57,12 @@ class LinearOracle:
     def falls_for_ever(self) -> bool:
         """Whether the value is ``-inf`` wherever it is not ``inf``."""
         with self._lock:
-            return self._fixed(np.zeros(self._form.dim), True).status is Status.UNBOUNDED
+            return _settled(self._fixed(np.zeros(self._form.dim), True)).status is Status.UNBOUNDED
 
     def _tangent(self, point: Floats, far: bool) -> tuple[float, Floats, float]:
         form = self._form
         result = self._fixed(point, far)
-        if result.status is Status.INFEASIBLE:
+        if result.status in (Status.INFEASIBLE, Status.NUMERICAL_TROUBLE):
             program = self._program("distance", far)
             program.set_bounds(form.width + self._x, point, point)
             nearest = _settled(program.minimize())
@@ -86,14 +86,14 @@ class LinearOracle:
     def _fixed(self, point: Floats, far: bool) -> LpResult:
         program = self._program("value", far)
         program.set_bounds(self._form.width + self._x, point, point)
-        return _settled(program.minimize(np.append(self._form.cost, np.zeros(len(point)))))
+        return program.minimize(np.append(self._form.cost, np.zeros(len(point))))
 
     def _conjugate(self, slope: Floats) -> tuple[float, Floats, float]:
         form = self._form
         cost = form.cost.copy()
         cost[self._x] -= slope
-        result = _settled(self._program("tilted").minimize(cost))
-        if result.status is Status.UNBOUNDED:
+        result = self._program("tilted").minimize(cost)
+        if result.status in (Status.UNBOUNDED, Status.NUMERICAL_TROUBLE):
             steepest = _settled(self._program("tilted", True).minimize(cost))
             if steepest.status is not Status.OPTIMAL:
                 raise InputError("the function is improper: it takes the value -inf")
@@ -101,7 +101,7 @@ class LinearOracle:
                 return np.inf, steepest.x[self._x], float(-form.cost @ steepest.x)
             # Rounding put the slope just outside the conjugate's domain: move it back.
             cost[self._x] -= steepest.column_duals[self._x] * (np.abs(steepest.x[self._x]) == 1)
-            result = _settled(self._program("tilted").minimize(cost))
+            result = self._program("tilted").minimize(cost / max(np.abs(cost).max(), 1.0))
         if result.status is Status.INFEASIBLE:
             raise InputError("the function is improper: its domain is empty")
         if result.status is not Status.OPTIMAL:

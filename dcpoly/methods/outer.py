@@ -73,7 +73,14 @@ class OuterEpigraph:
     def start(self, walls: Walls | None, check: Callable[[], None]) -> None:
         """Enumerate the first vertices. With `walls`, the domain's rows, they lie in the domain."""
         rows = np.vstack(self._pending)
-        self._polytope = benson.GrowingPolytope(rows[:, :-1], rows[:, -1])
+        if np.isfinite([self._lower, self._upper]).all():
+            self._polytope = benson.GrowingPolytope(rows[:, :-1], rows[:, -1])
+        else:
+            # The polytope takes its unit of length from its first rows. If those passed a rounding
+            # error from the centre, later vertices would be too far away to tell from rays.
+            self._polytope = benson.GrowingPolytope(rows[:, :-1], np.maximum(rows[:, -1], 1.0))
+            for row in rows:
+                self._polytope.cut(row[:-1], row[-1])
         self._walls = walls
         self._boxed = walls is not None or self.dim <= _FULL_BOX
         later = [] if walls is None else [self._framed(separators(walls.A, walls.b))]
@@ -104,7 +111,7 @@ class OuterEpigraph:
         return self._height + abs(self._level) + float(np.abs(self._slope) @ self._width)
 
     def alive(self, ids: Indices) -> Mask:
-        return np.fromiter(map(self._polytope.contains_id, ids.tolist()), bool, len(ids))
+        return self._polytope.contains_id(ids)
 
     def vertices(self, ids: Indices) -> tuple[Floats, Floats]:
         """The points x and heights r of these vertices."""
@@ -123,14 +130,8 @@ class OuterEpigraph:
     def cut(self, cuts: Cuts, targets: Indices) -> tuple[Mask, Indices]:
         """Make each cut whose target vertex is still there; which were made, and the new ids."""
         rows = self._framed(cuts)
-        polytope, made, added = self._polytope, np.zeros(len(rows), bool), [np.empty(0, int)]
-        for k, target in enumerate(targets.tolist()):
-            if polytope.contains_id(target):
-                change = polytope.cut(rows[k, :-1], rows[k, -1], target)
-                made[k] = len(change.removed) > 0
-                added.append(change.added)
-        ids = np.concatenate(added)
-        return made, ids[self.alive(ids)]
+        made, change = self._polytope.cut_many(rows[:, :-1], rows[:, -1], targets)
+        return made, change.added
 
     def cut_anywhere(self, cuts: Cuts) -> None:
         """Make cuts that aim at no vertex."""

@@ -199,7 +199,7 @@ def conclude(side: Side, tracker: Tracker, scale: float) -> None:
     if side.exact and np.isfinite(gap) and gap <= 1e-10 * (scale + abs(tracker.fun)):
         tracker.prove(tracker.fun)  # the same vertex, computed twice
     else:
-        raise NumericalError(f"rounding keeps the gap at {gap:.3g}: ask for a larger eps")
+        raise NumericalError("rounding keeps the gap above eps: ask for a larger one")
 
 
 def _remove_lines(outer: OuterEpigraph, side: Side, tracker: Tracker) -> None:
@@ -274,4 +274,5 @@ def reach(asymptotes: Cuts | None, anchor: Floats, tangent: Cuts) -> Floats | fl
     known = rises > 1e-9 * np.abs(np.nan_to_num(slopes)).max(axis=1)
     lengths = np.where(known, drops, 0.0) / np.where(known, rises, 1.0)
     longest = float(lengths.max())
-    return longest if longest > 1e-9 * (1 + np.abs(anchor).max()) else 1.0
+    size = float(np.abs(anchor).max())
+    return longest if longest > 1e-6 * size + 1e-9 else size if size > 1e-9 else 1.0

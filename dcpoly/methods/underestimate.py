@@ -38,7 +38,9 @@ class _Vertices(NamedTuple):
     intercepts: Floats
 
     def take(self, index: Mask | Indices | slice) -> "_Vertices":
-        return self._make(array[index] for array in self)
+        return _Vertices(
+            self.ids[index], self.gaps[index], self.slopes[index], self.intercepts[index]
+        )
 
     @classmethod
     def joined(cls, parts: "list[_Vertices]") -> "_Vertices":

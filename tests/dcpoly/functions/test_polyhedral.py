@@ -79,6 +79,8 @@ def test_norms_gauges_and_support_functions():
     for ball in (triangle, Polyhedron.from_inequalities([[1, 2], [-2, 1], [1, -3]], [2, 1, 2])):
         assert_is(dcpoly.gauge(ball), gauge, x)
         assert_is(dcpoly.support(ball), (x @ corners.T).max(axis=1), x)
+    diamond = np.array([[1, 1], [1, -1]]) @ Polyhedron.box([-0.5, -0.5], 0.5)
+    assert_is(dcpoly.gauge(diamond), np.abs(x).sum(axis=1), x)
     zonotope = corners.T @ Polyhedron.box(-np.ones(3), 1) + [1, 0]
     assert_is(dcpoly.support(zonotope), np.abs(x @ corners.T).sum(axis=1) + x[:, 0], x)
 

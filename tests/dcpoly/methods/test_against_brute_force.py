@@ -138,3 +138,24 @@ def test_slopes_below_the_lp_tolerance(seed, method):
     g, h = polyhedral_case(seed)
     result = dcpoly.minimize(1e-11 * g.closed_form(), 1e-11 * h.closed_form(), None, method, 1e-17)
     check(result, 1e-11 * least_difference(g, h), 1e-17, 1e-18)
+
+
+@pytest.mark.parametrize("seed", [205, 207, 208, 209])
+def test_rotated_shifted_and_stretched_programs(seed):
+    g, h = polyhedral_case(seed)
+    rng, optimum = np.random.default_rng(seed), least_difference(g, h)
+    length, size = 10.0 ** rng.integers(-3, 5), 10.0 ** rng.integers(-3, 5)
+    M = np.linalg.qr(rng.normal(size=(g.dim, g.dim)))[0] / length
+    shift = rng.normal(size=g.dim) * 10.0 ** rng.integers(-1, 4)
+    g, h = (
+        Plain(
+            size * p.slopes @ M,
+            size * (p.intercepts + p.slopes @ shift),
+            p.A @ M,
+            p.b - p.A @ shift,
+        )
+        for p in (g, h)
+    )
+    for method in ("primal", "dual"):
+        result = dcpoly.minimize(g.represented(), h.represented(), None, method, 1e-6 * size)
+        check(result, size * optimum, 1e-6 * size, 3e-7 * size)
