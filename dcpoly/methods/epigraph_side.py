@@ -69,6 +69,8 @@ class TangentSide(Side):
     def examine(self, x: Floats, r: Floats, notes: Floats) -> Cuts:
         cuts = usable_tangents(self.g, x, r, self.inside[0])
         self.tracker.nfev += len(x)
+        if np.isinf(cuts.values).any():
+            self._step_inside(x, r, cuts, notes)
         if self.g._opaque:
             sizes = np.abs(r) + np.abs(cuts.intercepts) + np.abs(cuts.slopes * x).sum(axis=1)
             excess = r - cuts.values - ROUNDING * (sizes + np.abs(self.tracker.bound) + 1e-3)
@@ -85,6 +87,20 @@ class TangentSide(Side):
                 cuts.intercepts[rest[out]] = walls.intercepts[out]
         self.offer(x, cuts.values, notes[:, 0])
         return cuts
+
+    def _step_inside(self, x: Floats, r: Floats, cuts: Cuts, notes: Floats) -> None:
+        """Move vertices that miss the domain by too little to be cut off, and update the rest."""
+        excess = np.einsum("ij,ij->i", cuts.slopes, x) + cuts.intercepts
+        room = -(cuts.slopes @ self.inside[0] + cuts.intercepts)
+        near = np.flatnonzero(np.isinf(cuts.values) & (excess < 1e-11 * room))
+        if len(near):
+            shares = 4 * excess[near] / room[near]
+            x[near] += shares[:, None] * (self.inside[0] - x[near])
+            again = usable_tangents(self.g, x[near], r[near], self.inside[0])
+            for array, new in zip(cuts, again, strict=True):
+                array[near] = new
+            notes[near, 0] = self.h._values(x[near])
+            self.tracker.nfev += len(near)
 
     def offer(self, x: Floats, g_values: Floats, h_values: Floats) -> None:
         feasible = g_values < HUGE

@@ -26,7 +26,7 @@ from dcpoly.methods.outer import OuterEpigraph, take
 from dcpoly.methods.tangents import ROUNDING, below_tangent, usable_tangents
 
 _CHUNK = 1 << 15
-_TIE = 0.99  # a vertex this near the farthest counts as the farthest
+_TIE = 0.98  # a vertex this near the farthest counts as the farthest
 
 
 class _Vertices(NamedTuple):
@@ -266,7 +266,7 @@ def underestimate(
         The error allowed. The pieces needed grow as ``eps ** (-dim / 2)`` for smooth g.
     strategy
         ``"farthest"`` (Algorithm 1) cuts off the vertex farthest below g, counting those within
-        1 % of it as ties. ``"all"`` (Algorithm 2) cuts off every vertex that is too far, round by
+        2 % of it as ties. ``"all"`` (Algorithm 2) cuts off every vertex that is too far, round by
         round, skipping those that an earlier cut of the round removed.
     time_limit
         In seconds. The result's `error` is then larger than `eps`, and still proved.

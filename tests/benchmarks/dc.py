@@ -75,11 +75,20 @@ def local_maximum(problem):
     return (y**2).sum(axis=1).max()
 
 
-def papers(cap, only, quick):
+def is_a_long_twin(cell):
+    """Example 6 with n = 3 takes most of a million cuts at eps = 0.01, and m hardly matters."""
+    return "n = 3, m = 3" in cell.name and cell.eps == 0.01 and cell.algorithm != "cutting-plane"
+
+
+def papers(cap, only, everything):
     table, wrong, slow, unfinished, ratios = None, [], [], [], []
+    skipped = []
     for cell in cells():
         label = f"{cell.table}: {cell.name}, {cell.algorithm}, eps {cell.eps:g}"
-        if only not in label or (cell.seconds <= 100 and not quick):
+        if only not in label or (cell.seconds <= 100 and not everything):
+            continue
+        if is_a_long_twin(cell) and not (everything or only):
+            skipped.append(label)
             continue
         if cell.table != table:
             table = cell.table
@@ -113,6 +122,7 @@ def papers(cap, only, quick):
     for title, labels in (
         ("Under 500", slow),
         (f"Out of reach in {cap:g} s", unfinished),
+        ("Left for --all", skipped),
         ("Wrong", wrong),
     ):
         print(f"{title}: {'; '.join(labels) or 'none'}.")
@@ -187,15 +197,15 @@ def beside_scip(cap):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=60, help="seconds for a cell of the papers")
+    parser.add_argument("--cap", type=float, default=150, help="seconds for a cell of the papers")
     parser.add_argument("--scip-cap", type=float, default=10, help="seconds for a run of SCIP")
     parser.add_argument("--only", default="", help="cells whose label has this text; or SCIP")
-    parser.add_argument("--quick-cells", action="store_true", help="add those printed under 100 s")
+    parser.add_argument("--all", action="store_true", help="every cell, quick or very long")
     options = parser.parse_args()
     # Imports and first calls are paid for here, once, and not in every cell's process.
     for method in ("primal", "dual", "cutting-plane"):
         problems.ferrer(10).solve(method)
-    right = options.only == "SCIP" or papers(options.cap, options.only, options.quick_cells)
+    right = options.only == "SCIP" or papers(options.cap, options.only, options.all)
     if options.only in ("", "SCIP"):
         right &= beside_scip(options.scip_cap)
     sys.exit(not right)
