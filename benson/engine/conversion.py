@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
 from benson import _kernel
 from benson.arrays import Floats, Indices
@@ -19,7 +20,9 @@ from benson.engine.frame import Frame, homogeneous, unit_rows
 from benson.engine.insertion import insert_all, insertion_order
 from benson.engine.tolerances import ladder
 from benson.errors import NumericalError
+from benson.lp.region import Region
 from benson.lp.scaling import balance_columns
+from benson.lp.units import variable_units
 
 Described = tuple[Description, Indices, Indices]
 
@@ -69,15 +72,10 @@ def describe_inequalities(A: Floats, b: Floats, A_eq: Floats, b_eq: Floats) -> D
 def frame_of_inequalities(rows: Floats) -> Frame:
     """A frame from the sizes of the coefficients alone."""
     rows = rows[np.isfinite(rows[:, -1])]
-    scale = balance_columns(rows[:, :-1])
-    distances = abs(rows[:, -1]) / np.maximum(
-        abs(rows[:, :-1] * scale).max(axis=1, initial=0), 1e-300
-    )
-    distances = np.sort(distances[(distances > 0) & (distances < 1e100)])
-    distances = distances[distances > 1e-13 * distances[len(distances) * 2 // 3 :][:1].sum()]
-    if len(distances):
-        scale = scale * np.exp2(np.rint(np.log2(distances[len(distances) // 2])))
-    return Frame(np.zeros(len(scale)), scale)
+    free = np.full(rows.shape[1] - 1, np.inf)
+    sides = -rows[:, -1], np.full(len(rows), np.inf)
+    region = Region(sparse.csr_array(rows[:, :-1]), *sides, -free, free)
+    return Frame(np.zeros(len(free)), variable_units(region))
 
 
 def _describe_rows(inequalities: Floats, equations: Floats, frame: Frame) -> Description:

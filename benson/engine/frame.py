@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benson.arrays import Floats
+from benson.lp.units import power_of_two
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -50,11 +51,6 @@ class Frame:
     def invert_inequalities(self, rows: Floats) -> Floats:
         normals = rows[:, :-1] / self.scale
         return np.column_stack([normals, rows[:, -1] - normals @ self.centre])
-
-
-def power_of_two(sizes: Floats) -> Floats:
-    """The nearest powers of two; 1 for a size of 0."""
-    return np.exp2(np.rint(np.log2(np.where(sizes > 0, sizes, 1.0))))
 
 
 def homogeneous(rows: Floats, weight: float | Floats) -> Floats:

@@ -13,7 +13,8 @@ from benson.engine.description import Description
 from benson.engine.projection import project
 from benson.engine.task import Outcome
 from benson.errors import NumericalError
-from benson.polyhedra import regions, scaling
+from benson.lp.units import variable_units
+from benson.polyhedra import regions
 from benson.polyhedra.generators import Generators
 from benson.polyhedra.lifted import Lifted
 from benson.polyhedra.program import Program
@@ -171,7 +172,7 @@ class _Weights:
         lifted = lifted if self.convex else lifted.recession_cone()
         gap = target - lifted.offset
         fibre = regions.constrained(lifted.region, sparse.csr_array(lifted.matrix), gap, gap)
-        optimum = Program(fibre, scaling.units(fibre)).minimize(np.zeros(len(fibre.lower)))
+        optimum = Program(fibre, variable_units(fibre)).minimize(np.zeros(len(fibre.lower)))
         if optimum.value == np.inf:
             raise NumericalError("floating point found no preimage of a vertex or ray")
         return optimum.x

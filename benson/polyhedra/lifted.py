@@ -9,7 +9,8 @@ from scipy import sparse
 
 from benson.arrays import Floats, Sparse
 from benson.lp.region import Region
-from benson.polyhedra import regions, scaling
+from benson.lp.units import fitted_to_image, power_of_two, rescaled, row_sizes, variable_units
+from benson.polyhedra import regions
 from benson.polyhedra.regions import beside, constrained, identity, side_by_side
 
 
@@ -62,13 +63,13 @@ class Lifted:
         """A typical magnitude for each variable."""
         if self.given_units is not None:
             return self.given_units
-        return scaling.fitted_to_image(self.region, self.matrix, scaling.units(self.region))
+        return fitted_to_image(self.region, self.matrix, variable_units(self.region))
 
     @cached_property
     def coordinate_units(self) -> Floats:
         """A typical magnitude for each coordinate, the offset aside."""
-        sizes = scaling.row_sizes(scaling.rescaled(self.matrix, columns=self.units))
-        return scaling.power_of_two(np.where(sizes > 0, sizes, sizes.max()))
+        sizes = row_sizes(rescaled(self.matrix, columns=self.units))
+        return power_of_two(np.where(sizes > 0, sizes, sizes.max()))
 
     def image(self, matrix: Sparse, offset: Floats) -> "Lifted":
         product = regions.multiplied(matrix, self.matrix)

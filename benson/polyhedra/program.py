@@ -10,7 +10,8 @@ from benson.arrays import Floats
 from benson.errors import NumericalError
 from benson.lp.highs import LinearProgram
 from benson.lp.region import Region
-from benson.polyhedra import regions, scaling
+from benson.lp.units import finite_sizes, power_of_two, rescaled, row_sizes
+from benson.polyhedra import regions
 from benson.status import Status
 
 _TOLERANCE = 1e-9  # of HiGHS
@@ -38,10 +39,10 @@ class Program:
 
     def __init__(self, region: Region, units: Floats) -> None:
         self._units = units
-        largest = scaling.row_sizes(scaling.rescaled(region.matrix, columns=units))
-        sides = scaling.finite_sizes(region.row_lower, region.row_upper)
-        self._row_units = scaling.power_of_two(np.where(largest > 0, largest, sides))
-        self._matrix = scaling.rescaled(region.matrix, 1 / self._row_units, units)
+        largest = row_sizes(rescaled(region.matrix, columns=units))
+        sides = finite_sizes(region.row_lower, region.row_upper)
+        self._row_units = power_of_two(np.where(largest > 0, largest, sides))
+        self._matrix = rescaled(region.matrix, 1 / self._row_units, units)
         self._sizes = abs(self._matrix)
         # Rows and then variables, so that both kinds of constraint are handled at once.
         divisors = np.append(self._row_units, self._units)

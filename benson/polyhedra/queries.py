@@ -9,7 +9,8 @@ from scipy import sparse
 from benson.arrays import Floats, Mask, Sparse
 from benson.errors import InputError, NumericalError
 from benson.lp.region import Region
-from benson.polyhedra import regions, scaling
+from benson.lp.units import row_sizes, variable_units
+from benson.polyhedra import regions
 from benson.polyhedra.lifted import Lifted
 from benson.polyhedra.program import Program
 
@@ -149,12 +150,12 @@ def largest_ball(region: Region, norm: int) -> tuple[Floats, float]:
     """The centre and radius of a largest ball of the 1- or 2-norm inside a plain region."""
     A, b, A_eq, b_eq = regions.as_system(region)
     size = A.shape[1]
-    reach = np.sqrt(A.multiply(A) @ np.ones(size)) if norm == 2 else scaling.row_sizes(A)
+    reach = np.sqrt(A.multiply(A) @ np.ones(size)) if norm == 2 else row_sizes(A)
     # Equations are left out of the ball, so that the centre of a flat set is deep inside it.
     balls = regions.from_system(
         regions.beside(A, reach[:, None]), b, regions.beside(A_eq, np.zeros((len(b_eq), 1))), b_eq
     )
-    x, radius = _widest(balls, scaling.units(region))
+    x, radius = _widest(balls, variable_units(region))
     return x[:size], 0.0 if A_eq.count_nonzero() else radius
 
 

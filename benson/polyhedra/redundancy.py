@@ -4,7 +4,8 @@ import numpy as np
 
 from benson.arrays import Floats, Indices
 from benson.errors import NumericalError
-from benson.polyhedra import regions, scaling
+from benson.lp.units import rescaled
+from benson.polyhedra import regions
 from benson.polyhedra.lifted import Lifted
 from benson.polyhedra.program import Program
 
@@ -19,7 +20,7 @@ def affine_hull(lifted: Lifted) -> tuple[Floats, Floats]:
     reach = np.maximum(lifted.units, np.abs(point))
     near = regions.intersected(lifted.region, regions.boxed(point - reach, point + reach))
     program, sizes = Program(near, lifted.units), lifted.coordinate_units
-    matrix = scaling.rescaled(lifted.matrix, 1 / sizes)
+    matrix = rescaled(lifted.matrix, 1 / sizes)
     normals = np.eye(len(sizes))  # orthonormal rows across every direction found so far
     random = np.random.default_rng(0)
     while len(normals):

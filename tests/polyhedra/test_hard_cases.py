@@ -126,3 +126,11 @@ def test_the_birkhoff_polytope_and_a_grid_of_points():
     grid = np.array(list(itertools.product(range(4), repeat=4))) / 3
     turned = grid @ samples.rotation(np.random.default_rng(0), 4)
     assert counts(Polyhedron.from_points(turned)) == (16, 0, 0, 8, 0)
+
+
+@both_routes
+@pytest.mark.parametrize("bound", [1e9, 1e15, 1e30])
+def test_huge_redundant_bounds_change_nothing(make, bound):
+    A = np.array([[-1, 0], [0, -1], [1, 2]])
+    P = make(np.vstack([A, SQUARE]), np.append([0, 0, 2], np.full(4, bound)))
+    assert_agrees(P, Exact.from_inequalities(A, [0, 0, 2]))

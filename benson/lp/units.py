@@ -10,7 +10,7 @@ _OUTLIER_BITS = 40
 _SWEEPS = 8
 
 
-def units(region: Region) -> Floats:
+def variable_units(region: Region) -> Floats:
     """A typical magnitude for each variable, as a power of two.
 
     This is geometric scaling of the constraints with their right-hand sides as one more column.
