@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from benson import InputError, Status
-from benson.toolkit import Floats
+from benson.toolkit import Floats, Mask
 from dcpoly.functions.convex import Cuts
 from dcpoly.functions.domains import Walls, inequalities, inner_points, stated_inequalities
 from dcpoly.functions.polyhedral import PolyhedralFunction
@@ -77,16 +77,29 @@ class TangentSide(Side):
             if excess.max() > 0:
                 k = excess.argmax()
                 self.tracker.distrust(below_tangent("g", x[k], r[k] - cuts.values[k]))
-        for constraint in self.program.constraints:
-            rest = np.flatnonzero(np.isfinite(cuts.values))
-            if len(rest):
-                walls = usable_tangents(constraint, x[rest], np.zeros(len(rest)), self.inside[0])
-                out = walls.values > FEASIBILITY
-                cuts.values[rest[out]] = np.inf
-                cuts.slopes[rest[out]] = walls.slopes[out]
-                cuts.intercepts[rest[out]] = walls.intercepts[out]
-        self.offer(x, cuts.values, notes[:, 0])
+        feasible = self._constrain(x, r, cuts)
+        self.offer(x[feasible], cuts.values[feasible], notes[feasible, 0])
         return cuts
+
+    def _constrain(self, x: Floats, r: Floats, cuts: Cuts) -> Mask:
+        """Which points meet the constraints. The others get whichever cut goes deepest."""
+        feasible = np.isfinite(cuts.values)
+        if not self.program.constraints or not feasible.any():
+            return feasible
+        rest = np.flatnonzero(feasible)
+        gaps = (cuts.values - r)[rest]
+        depths = np.where(gaps > self.tracker.eps / 2, gaps, 0.0)
+        depths /= 1 + np.abs(cuts.slopes[rest]).sum(axis=1)
+        for constraint in self.program.constraints:
+            walls = usable_tangents(constraint, x[rest], np.zeros(len(rest)), self.inside[0])
+            out = walls.values > FEASIBILITY
+            feasible[rest[out]] = False
+            distances = walls.values / np.abs(walls.slopes).sum(axis=1).clip(1e-8)
+            deeper = out & (distances > depths)
+            depths[deeper], where = distances[deeper], rest[deeper]
+            cuts.values[where], cuts.slopes[where] = np.inf, walls.slopes[deeper]
+            cuts.intercepts[where] = walls.intercepts[deeper]
+        return feasible
 
     def _step_inside(self, x: Floats, r: Floats, cuts: Cuts, notes: Floats) -> None:
         """Move vertices that miss the domain by too little to be cut off, and update the rest."""
