@@ -14,6 +14,7 @@ except ImportError as error:
 if _benson_kernel.INTERFACE != _INTERFACE:
     raise ImportError(f"benson's compiled kernel was built from other sources. {_REMEDY}")
 
+Bookmark = _benson_kernel.Bookmark
 Cone = _benson_kernel.Cone
 Simplex = _benson_kernel.Simplex
 Stopped = _benson_kernel.Stopped

@@ -37,12 +37,12 @@ public:
     virtual void reduced_costs(const double* weights, Vector& out) = 0;
     // The change of the basic variables that cancels `residual` = A x - activities.
     virtual void correction(const Vector& residual, Vector& out) = 0;
-    // Squared lengths of the edges, or estimates of them.
-    virtual void edge_lengths(Vector& out) = 0;
+    // Squared lengths of the edges.
+    virtual void edge_lengths(Vector& out, Watch& watch) = 0;
     // Swaps basic[position] with nonbasic[slot], given that column and row of T.
-    // `products` receives column' T, as it was before.
+    // `products`, if given, receives column' T, as it was before.
     virtual void pivot(int position, int slot, const Vector& column, const Vector& row,
-                       Vector& products) = 0;
+                       Vector* products) = 0;
 
     std::vector<int> basic, nonbasic;
 
@@ -52,5 +52,7 @@ protected:
 
 // Holds all of T: the fastest while it fits the cache.
 std::unique_ptr<Basis> make_tableau(const Model& model);
+// Holds sparse factors, and computes what it is asked of T.
+std::unique_ptr<Basis> make_factored_basis(const Model& model);
 
 }  // namespace benson

@@ -130,6 +130,14 @@ void bind_cone(nb::module_& module) {
                  return unlocked(stop, [&](Watch& watch) { return cone.cut(normal.data(), hint, watch); });
              },
              nb::arg("normal"), nb::arg("hint") = -1, nb::arg("stop").none() = nb::none())
+        .def("cut_many",
+             [](Cone& cone, Matrix normals, Ints targets) {
+                 require(normals.shape(0) == targets.size() &&
+                             static_cast<int>(normals.shape(1)) == cone.dimension(),
+                         "shapes differ");
+                 const std::vector<int> slots = to_vector(targets);
+                 return to_array(unlocked(nb::none(), [&](Watch&) { return cone.cut_many(normals.data(), slots); }));
+             })
         .def("keep_lines", &Cone::keep_lines)
         .def("polish", &Cone::polish)
         .def("audit",
@@ -189,7 +197,7 @@ void bind_cone(nb::module_& module) {
 }
 
 void construct(Simplex* simplex, Ints start, Ints index, Doubles entries, Matrix objectives,
-               Doubles lower, Doubles upper) {
+               Doubles lower, Doubles upper, bool dense) {
     const int columns = static_cast<int>(objectives.shape(1)), rows = count(lower) - columns;
     require(rows >= 0 && count(start) == columns + 1 && upper.size() == lower.size() &&
                 entries.size() == index.size(),
@@ -197,7 +205,7 @@ void construct(Simplex* simplex, Ints start, Ints index, Doubles entries, Matrix
     check_sparse(start, index, rows);
     Model model{rows, columns, static_cast<int>(objectives.shape(0)), to_vector(start), to_vector(index),
                 to_vector(entries), {objectives.data(), objectives.data() + objectives.size()}};
-    new (simplex) Simplex(std::move(model), to_vector(lower), to_vector(upper));
+    new (simplex) Simplex(std::move(model), to_vector(lower), to_vector(upper), dense);
 }
 
 bool load(Simplex& simplex, Ints basic, Doubles values, nb::handle stop) {
@@ -250,9 +258,19 @@ nb::tuple test_inequalities(Simplex& simplex, Matrix inequalities, Doubles allow
 
 void bind_simplex(nb::module_& module) {
     const auto stop = nb::arg("stop").none() = nb::none();
+    nb::class_<Simplex::Bookmark>(module, "Bookmark");
     nb::class_<Simplex>(module, "Simplex")
         .def("__init__", &construct)
         .def("load", &load, nb::arg(), nb::arg(), stop)
+        .def("bookmark", &Simplex::bookmark)
+        .def("return_to",
+             [](Simplex& simplex, const Simplex::Bookmark& mark, nb::handle ask) {
+                 require(mark.lengths.size() == simplex.values().size() &&
+                             count(mark.basic) == simplex.model().rows,
+                         "another model's bookmark");
+                 return unlocked(ask, [&](Watch& watch) { return simplex.load(mark, watch); });
+             },
+             nb::arg(), stop)
         .def("test_inequalities", &test_inequalities, nb::arg(), nb::arg(), nb::arg(), nb::arg(), stop)
         .def("move_rows",
              [](Simplex& simplex, Doubles targets, nb::handle ask) {
@@ -272,6 +290,7 @@ void bind_simplex(nb::module_& module) {
                  const double weight = 1;
                  return to_array(simplex.supporting_plane(size, &weight));
              })
+        .def_rw("precision", &Simplex::precision)
         .def("values", [](const Simplex& simplex) { return to_array(simplex.values()); })
         .def("basic", [](const Simplex& simplex) { return to_array(simplex.basic()); })
         .def("take_pivots", [](Simplex& simplex) { return std::exchange(simplex.pivots, 0); });

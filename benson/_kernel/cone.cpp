@@ -5,6 +5,7 @@
 #include <future>
 
 #include "least_squares.hpp"
+#include "vectors.hpp"
 
 namespace benson {
 namespace {
@@ -60,7 +61,8 @@ int Cone::cut(const double* normal, int hint, Watch& watch) {
     ++visit_;
     const int start = find_cut_off(hint, watch);
     if (start < 0) return -1;
-    explore(start, watch);
+    if (incidence_.uses_bitmaps() && rank() > 6) sort_all(watch);
+    else explore(start, watch);
 
     const int number = add_constraint(normal_.data());
     for (int slot : on_) incidence_.append(slot, number);
@@ -76,6 +78,26 @@ int Cone::cut(const double* normal, int hint, Watch& watch) {
         next_layout_ = (births_ + number) * 9 / 8 + 256;
     }
     return number;
+}
+
+std::vector<std::uint8_t> Cone::cut_many(const double* normals, const std::vector<int>& targets) {
+    Watch unlimited([] { return false; });
+    const std::int64_t old = births_;
+    const auto is_old = [&](int slot) { return states_[slot].born <= old; };
+    std::vector<std::uint8_t> made(targets.size());
+    std::vector<int> gone;
+    std::vector<Ticket> fresh;
+    for (std::size_t k = 0; k < targets.size() && consistent; ++k) {
+        if (!incidence_.has(targets[k]) || !is_old(targets[k])) continue;
+        made[k] = cut(normals + k * dimension_, targets[k], unlimited) >= 0;
+        std::copy_if(removed.begin(), removed.end(), std::back_inserter(gone), is_old);
+        for (int slot : added) fresh.push_back({slot, states_[slot].born});
+    }
+    removed = std::move(gone);
+    added.clear();
+    for (const Ticket ticket : fresh)
+        if (is_current(ticket)) added.push_back(ticket.slot);
+    return made;
 }
 
 // The line along which the normal rises fastest becomes a generator; the others slide along it
@@ -176,7 +198,7 @@ int Cone::descend(int slot, Watch& watch) {
 
 // Calls visit(slot, neighbour) in a fixed order, however many threads found the neighbours.
 template <class Visit>
-void Cone::for_neighbours(std::vector<int> slots, Watch& watch, Visit visit) {
+void Cone::for_neighbours(const std::vector<int>& slots, Watch& watch, Visit visit, int only_side) {
     const int share = incidence_.capacity() > 200000 ? 32 : 256;
     workers_.resize(std::max(threads, 1));
     for (int begin = 0; begin < count(slots);) {
@@ -189,9 +211,12 @@ void Cone::for_neighbours(std::vector<int> slots, Watch& watch, Visit visit) {
             worker.around.clear();
             worker.ends.assign(1, 0);
             for (int k = w; k < batch; k += used) {
+                const int slot = slots[begin + k];
                 const bool sound =
-                    incidence_.neighbours(slots[begin + k], rank(), worker.search, worker.around);
-                const int degree = count(worker.around) - worker.ends.back();
+                    only_side ? incidence_.neighbours_on_side(slot, rank(), sides_.data(), only_side,
+                                                              worker.search, worker.around)
+                              : incidence_.neighbours(slot, rank(), worker.search, worker.around);
+                const int degree = only_side ? worker.search.degree : count(worker.around) - worker.ends.back();
                 worker.consistent &= sound && degree >= pointed_dimension_ - 1;
                 worker.ends.push_back(count(worker.around));
             }
@@ -221,13 +246,44 @@ void Cone::explore(int start, Watch& watch) {
     for (std::size_t done = 0; done < outside_.size();) {
         std::vector<int> frontier(outside_.begin() + done, outside_.end());
         done = outside_.size();
-        for_neighbours(std::move(frontier), watch, [&](int slot, int other) {
+        for_neighbours(frontier, watch, [&](int slot, int other) {
             const bool seen = states_[other].visit == visit_;
             const int where = side(other);
             if (where > 0) crossing_.insert(crossing_.end(), {slot, other});
             else if (!seen) (where < 0 ? outside_ : on_).push_back(other);
         });
     }
+}
+
+// With many objectives a cut changes so much that it pays to place every generator at once, and
+// then look only for the edges that cross, from whichever side has fewer.
+void Cone::sort_all(Watch& watch) {
+    const int capacity = incidence_.capacity();
+    values_.resize(capacity);
+    sides_.resize(capacity);
+    vectors::evaluate(values_.data(), points_.data(), normal_.data(), capacity, dimension_);
+    outside_.clear();
+    on_.clear();
+    crossing_.clear();
+    const double clear = std::max(clearly_apart, reach_);
+    int kept = 0;
+    for (int slot = 0; slot < capacity; ++slot) {
+        sides_[slot] = values_[slot] > clear && incidence_.has(slot);
+        if (values_[slot] <= clear && incidence_.has(slot)) {
+            sides_[slot] = static_cast<signed char>(side(slot));
+            if (sides_[slot] <= 0) (sides_[slot] < 0 ? outside_ : on_).push_back(slot);
+        }
+        kept += sides_[slot] > 0;
+    }
+    const auto cross = [&](int outside, int inside) {
+        side(inside);
+        crossing_.insert(crossing_.end(), {outside, inside});
+    };
+    if (count(outside_) <= kept) return for_neighbours(outside_, watch, cross, 1);
+    std::vector<int> inside;
+    for (int slot = 0; slot < capacity; ++slot)
+        if (sides_[slot] > 0) inside.push_back(slot);
+    for_neighbours(inside, watch, [&](int slot, int other) { cross(other, slot); }, -1);
 }
 
 void Cone::split_edge(int outside, int inside, int number) {
@@ -262,9 +318,7 @@ int Cone::add_generator(const double* coordinates, Set on, double bound, std::in
     states_[slot] = State{bound, 0, name, ++births_, 0, 0};
     incidence_.insert(slot, std::move(on));
     if (queue_.size() > 2 * std::size_t(size()) + 1024) {
-        const auto stale = [&](Ticket t) {
-            return !incidence_.has(t.slot) || states_[t.slot].born != t.born;
-        };
+        const auto stale = [&](Ticket t) { return !is_current(t); };
         queue_.erase(std::remove_if(queue_.begin(), queue_.end(), stale), queue_.end());
     }
     queue_.push_back({slot, births_});
@@ -302,10 +356,11 @@ void Cone::polish() {
 
 void Cone::audit(Watch& watch) {
     std::vector<int> checked = slots();
-    // The edges of a generator on very many constraints are seen from their other ends.
-    const auto slow = [&](int slot) { return incidence_[slot].size() > 4096; };
+    // Of a very degenerate generator's many edges, none would be missed: the check costs most
+    // where it tells least.
+    const auto slow = [&](int slot) { return count(incidence_[slot]) > rank() + (size() > 500 ? 0 : 32); };
     checked.erase(std::remove_if(checked.begin(), checked.end(), slow), checked.end());
-    for_neighbours(std::move(checked), watch, [](int, int) {});
+    for_neighbours(checked, watch, [](int, int) {});
 }
 
 std::vector<int> Cone::slots() const {
@@ -343,9 +398,7 @@ std::vector<int> Cone::pending(int most) {
     while (!queue_.empty() && count(found) < most) {
         const Ticket ticket = queue_.back();
         queue_.pop_back();
-        const int slot = ticket.slot;
-        if (incidence_.has(slot) && states_[slot].born == ticket.born && !is_settled(slot))
-            found.push_back(slot);
+        if (is_current(ticket) && !is_settled(ticket.slot)) found.push_back(ticket.slot);
     }
     for (auto slot = found.rbegin(); slot != found.rend(); ++slot)
         queue_.push_back({*slot, states_[*slot].born});

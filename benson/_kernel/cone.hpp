@@ -24,6 +24,9 @@ public:
     // Adds normal.g >= 0 and returns its number, or -1 if it cuts nothing off. `hint` is a slot
     // that is cut off or near one. If `watch` stops it, the cone is as it was.
     int cut(const double* normal, int hint, Watch& watch);
+    // Makes each cut whose target slot has not been cut off by then, and says which cut anything.
+    // `added` and `removed` are net of them all. It ends early if the cone becomes inconsistent.
+    std::vector<std::uint8_t> cut_many(const double* normals, const std::vector<int>& targets);
     // From now on, cuts are projected so that they leave the lines alone.
     void keep_lines() { lines_kept_ = true; }
     // Recomputes the generators that have drifted from their constraints.
@@ -79,6 +82,7 @@ private:
     const double* constraint(int number) const {
         return &constraints_[std::size_t(number) * dimension_];
     }
+    bool is_current(Ticket t) const { return incidence_.has(t.slot) && states_[t.slot].born == t.born; }
     bool is_settled(int slot) const;
     void enqueue_unsettled();
 
@@ -88,8 +92,9 @@ private:
     int find_cut_off(int hint, Watch& watch);
     int descend(int slot, Watch& watch);
     void explore(int start, Watch& watch);
+    void sort_all(Watch& watch);
     template <class Visit>
-    void for_neighbours(std::vector<int> slots, Watch& watch, Visit visit);
+    void for_neighbours(const std::vector<int>& slots, Watch& watch, Visit visit, int only_side = 0);
     void split_edge(int outside, int inside, int number);
     void measure_pointed_dimension();
 
@@ -105,7 +110,8 @@ private:
     std::int64_t births_ = 0, visit_ = 0, next_layout_ = 0;
 
     // The cut in progress.
-    std::vector<double> normal_, between_;
+    std::vector<double> normal_, between_, values_;
+    std::vector<signed char> sides_;
     std::vector<int> outside_, on_, crossing_;
     Set common_;
     std::vector<Worker> workers_;

@@ -1,6 +1,7 @@
 #include "incidence.hpp"
 
 #include <algorithm>
+#include <array>
 #include <iterator>
 #include <numeric>
 
@@ -11,12 +12,19 @@ using Lane = Incidence::Lane;
 constexpr int lane_words = Incidence::lane_words;
 // Beyond this many columns a row's masks would take too much memory.
 constexpr int longest_masked_row = 1024;
+constexpr int longest_searched_list = 512;
+
+constexpr auto lane_bit = [] {
+    std::array<Word, 64> bits{};
+    for (int i = 0; i < 64; ++i) bits[i] = Word{1} << i;
+    return bits;
+}();
 
 int words_for(const Set& columns) { return (count(columns) + 63) / 64; }
 
 // Counts misses for 512 rows at once, in `Planes` binary digits that overflow after `slack`.
 template <int Planes>
-inline void scan_lanes(const Lane* const* columns, int size, int slack, int lanes,
+BENSON_INLINE void scan_lanes(const Lane* const* columns, int size, int slack, int lanes,
                        std::vector<int>& found) {
     const long long start = (1LL << Planes) - 1 - slack;
     for (int lane = 0; lane < lanes; ++lane) {
@@ -42,9 +50,11 @@ inline void scan_lanes(const Lane* const* columns, int size, int slack, int lane
             for (int w = 0; w < lane_words; ++w) all_dead &= dead[w];
         }
         if (!~all_dead) continue;
+        int rows[Incidence::lane_rows], hits = 0;
         for (int w = 0; w < lane_words; ++w)
             for (Word left = ~dead[w]; left; left &= left - 1)
-                found.push_back((lane * lane_words + w) * 64 + lowest_bit(left));
+                rows[hits++] = (lane * lane_words + w) * 64 + lowest_bit(left);
+        found.insert(found.end(), rows, rows + hits);
     }
 }
 
@@ -59,7 +69,7 @@ BENSON_VECTORISED void scan(const Lane* const* columns, int size, int slack, int
     else scan_lanes<31>(columns, size, slack, lanes, found);
 }
 
-inline bool covered(const Word* mask, const std::vector<Word>& maximal, int words) {
+BENSON_INLINE bool covered(const Word* mask, const std::vector<Word>& maximal, int words) {
     const int size = count(maximal);
     if (words == 1) {
         for (int begin = 0; begin < size; begin += 16) {
@@ -105,6 +115,61 @@ BENSON_VECTORISED bool keep_maximal(int row, int size, int words, Incidence::Sea
     return only_itself_has_all;
 }
 
+// The same test for just the candidates in `search.touched`, where mask_of(k) is within `own`.
+// What each candidate lacks is folded into one word, so that nearly all can be passed over, many
+// at a time, as lacking something that the tested one has.
+template <class MaskOf>
+BENSON_INLINE void keep_uncovered(int row, const Word* own, int words, MaskOf mask_of,
+                                  Incidence::Search& search, std::vector<int>& out) {
+    constexpr int block = 32;
+    const int candidates = count(search.found);
+    search.maximal.resize(candidates + block);
+    Word* lacks = search.maximal.data();
+    std::fill_n(lacks + candidates, block, ~Word{0});
+    for (int k = 0; k < candidates; ++k) {
+        const Word* mask = mask_of(k);
+        Word folded = 0;
+        for (int w = 0; w < words; ++w) folded |= own[w] & ~mask[w];
+        lacks[k] = search.found[k] == row ? ~Word{0} : folded;
+    }
+    for (int k : search.touched) {
+        const Word has = ~std::exchange(lacks[k], ~Word{0});
+        const auto covers = [&](int other) {
+            if (lacks[other] & has || other >= candidates || other == k || search.found[other] == row)
+                return false;
+            Word uncovered = 0;
+            for (int w = 0; w < words; ++w) uncovered |= own[w] & mask_of(k)[w] & ~mask_of(other)[w];
+            return !uncovered;
+        };
+        bool is_covered = false;
+        for (int begin = 0; begin < candidates && !is_covered; begin += block) {
+            Word hits = 0;
+#pragma omp simd reduction(| : hits)
+            for (int i = 0; i < block; ++i) hits |= (lacks[begin + i] & has) == 0 ? lane_bit[i] : 0;
+            for (; hits && !is_covered; hits &= hits - 1) is_covered = covers(begin + lowest_bit(hits));
+        }
+        // One that is covered need cover no other: what covers it does.
+        if (is_covered) continue;
+        lacks[k] = ~has;
+        out.push_back(search.found[k]);
+    }
+}
+
+BENSON_VECTORISED void keep_uncovered_patterns(int row, const Word* patterns, Incidence::Search& search,
+                                               std::vector<int>& out) {
+    constexpr std::size_t words = Incidence::pattern_words;
+    const int* found = search.found.data();
+    keep_uncovered(row, patterns + row * words, words, [=](int k) { return patterns + found[k] * words; },
+                   search, out);
+}
+
+BENSON_VECTORISED void keep_uncovered_masks(int row, int words, Incidence::Search& search,
+                                            std::vector<int>& out) {
+    const auto mask_of = [masks = search.masks.data(), words](int k) { return masks + std::size_t(k) * words; };
+    const auto itself = std::find(search.found.begin(), search.found.end(), row);
+    keep_uncovered(row, mask_of(static_cast<int>(itself - search.found.begin())), words, mask_of, search, out);
+}
+
 }  // namespace
 
 void intersect(const Set& a, const Set& b, Set& common) {
@@ -129,6 +194,7 @@ void Incidence::insert(int row, Set columns) {
     if (row >= capacity()) {
         rows_.resize(row + 1);
         alive_.resize(row + 1);
+        if (has_patterns()) patterns_.resize(rows_.size() * pattern_words);
     }
     if (row >= lane_count_ * lane_rows) {
         lane_count_ = row / lane_rows + 1;
@@ -150,8 +216,32 @@ void Incidence::append(int row, int column) {
 }
 
 void Incidence::mark(int row, int column) {
-    if (!bitmaps_) return lists_[column].push_back(row);
-    bits_[column][row / lane_rows].words[row % lane_rows / 64] |= Word{1} << row % 64;
+    if (has_patterns()) patterns_[std::size_t(row) * pattern_words + column / 64] |= Word{1} << column % 64;
+    if (bitmaps_) {
+        bits_[column][row / lane_rows].words[row % lane_rows / 64] |= Word{1} << row % 64;
+        return;
+    }
+    auto& list = lists_[column];
+    list.push_back(row);
+    if (count(list) <= longest_searched_list) return;
+    auto& places = places_[column];
+    for (int k = count(places); k < count(list); ++k) places[list[k]] = k;
+}
+
+void Incidence::unlist(int row, int column) {
+    auto& list = lists_[column];
+    const auto indexed = count(list) >= longest_searched_list / 2 ? places_.find(column) : places_.end();
+    if (indexed == places_.end()) {
+        *std::find(list.rbegin(), list.rend(), row) = list.back();
+    } else {
+        auto& places = indexed->second;
+        for (int k = count(places); k < count(list); ++k) places[list[k]] = k;
+        const int place = places[row];
+        places[list[place] = list.back()] = place;
+        places.erase(row);
+        if (count(list) == longest_searched_list / 2) places_.erase(indexed);
+    }
+    list.pop_back();
 }
 
 void Incidence::erase(int row) {
@@ -160,12 +250,10 @@ void Incidence::erase(int row) {
         if (bitmaps_) {
             bits_[column][row / lane_rows].words[row % lane_rows / 64] &= ~(Word{1} << row % 64);
         } else {
-            // From the back: young generators are the likeliest to go.
-            auto& list = lists_[column];
-            *std::find(list.rbegin(), list.rend(), row) = list.back();
-            list.pop_back();
+            unlist(row, column);
         }
     }
+    if (has_patterns()) std::fill_n(&patterns_[std::size_t(row) * pattern_words], pattern_words, 0);
     Set().swap(rows_[row]);
     alive_[row] = 0;
 }
@@ -184,6 +272,7 @@ void Incidence::choose_layout() {
     const bool wanted = affordable && in_long_columns >= (bitmaps_ ? 0.4 : 0.6) * entries;
     if (wanted == bitmaps_) return;
     bitmaps_ = wanted;
+    places_.clear();
     lists_.assign(wanted ? 0 : lengths_.size(), {});
     bits_.assign(wanted ? lengths_.size() : 0, std::vector<Lane>(lane_count_));
     for (int row = 0; row < capacity(); ++row)
@@ -263,15 +352,21 @@ void Incidence::sharing_in_lists(const Set& columns, int need, bool with_masks,
 
 void Incidence::sharing_in_bitmaps(const Set& columns, int need, bool with_masks,
                                    Search& search) const {
-    const int size = count(columns), words = words_for(columns);
+    const int size = count(columns);
     // Rare columns first, so that most lanes die early. The newest are the rarest, roughly.
     search.lanes.resize(size);
-    if (lane_count_ > 32) order_by_length(columns, search);
+    const bool by_length = lane_count_ > 64;
+    if (by_length) order_by_length(columns, search);
     for (int k = 0; k < size; ++k)
-        search.lanes[k] = bits_[columns[lane_count_ > 32 ? search.order[k] : size - 1 - k]].data();
+        search.lanes[k] = bits_[columns[by_length ? search.order[k] : size - 1 - k]].data();
     scan(search.lanes.data(), size, size - need, lane_count_, search.found);
-    if (!with_masks) return;
-    search.masks.resize(search.found.size() * words);
+    if (with_masks) read_masks(columns, search);
+}
+
+// The masks of the rows that sharing_in_bitmaps has just found.
+void Incidence::read_masks(const Set& columns, Search& search) const {
+    const int size = count(columns);
+    search.masks.resize(search.found.size() * words_for(columns));
     Word* mask = search.masks.data();
     for (int found : search.found) {
         const unsigned row = found, lane = row / lane_rows, word = row % lane_rows / 64;
@@ -282,6 +377,36 @@ void Incidence::sharing_in_bitmaps(const Set& columns, int need, bool with_masks
             *mask++ = bits;
         }
     }
+}
+
+bool Incidence::neighbours_on_side(int row, int rank, const signed char* sides, int side,
+                                   Search& search, std::vector<int>& out) const {
+    const Set& columns = rows_[row];
+    const int size = count(columns), first = count(out);
+    if (size < rank || size > longest_masked_row || rank < 3 || !bitmaps_) {
+        const bool sound = neighbours(row, rank, search, out);
+        search.degree = count(out) - first;
+        out.erase(std::remove_if(out.begin() + first, out.end(), [&](int k) { return sides[k] != side; }),
+                  out.end());
+        return sound;
+    }
+    sharing(columns, rank - 2, false, search);
+    search.degree = count(search.found) - 1;
+    search.touched.clear();
+    for (int k = 0; k < count(search.found); ++k) {
+        const int other = search.found[k];
+        if (sides[other] != side) continue;
+        if (count(rows_[other]) == rank - 1) out.push_back(other);
+        else search.touched.push_back(k);
+    }
+    if (search.touched.empty()) return true;
+    if (has_patterns()) {
+        keep_uncovered_patterns(row, patterns_.data(), search, out);
+    } else {
+        read_masks(columns, search);
+        keep_uncovered_masks(row, words_for(columns), search, out);
+    }
+    return true;
 }
 
 bool Incidence::neighbours(int row, int rank, Search& search, std::vector<int>& out) const {

@@ -1,6 +1,7 @@
 // Which generators (rows) lie on which constraints (columns), and the edges that follow.
 #pragma once
 
+#include <unordered_map>
 #include <vector>
 
 #include "platform.hpp"
@@ -16,7 +17,7 @@ void intersect(const Set& a, const Set& b, Set& common);
 // Columns are lists of rows while they are sparse, as with few objectives, and bitmaps otherwise.
 class Incidence {
 public:
-    static constexpr int lane_words = 8, lane_rows = 64 * lane_words;
+    static constexpr int lane_words = 8, lane_rows = 64 * lane_words, pattern_words = 4;
     struct alignas(64) Lane {
         Word words[lane_words] = {};
     };
@@ -25,6 +26,7 @@ public:
     struct Search {
         std::vector<int> found;   // rows that share enough columns
         std::vector<Word> masks;  // for each, which of the columns asked for it has
+        int degree = 0;           // at least the number of edges, after neighbours_on_side
         std::vector<int> tally, touched, order, by_size, sizes;
         std::vector<Word> maximal;
         std::vector<const Lane*> lanes;
@@ -48,11 +50,18 @@ public:
     // Returns false if the incidences are not those of any cone.
     bool neighbours(int row, int rank, Search& search, std::vector<int>& out) const;
 
+    // The same, but only for rows whose entry of `sides` is `side`, which is much less work.
+    bool neighbours_on_side(int row, int rank, const signed char* sides, int side, Search& search,
+                            std::vector<int>& out) const;
+
 private:
+    bool has_patterns() const { return count(lengths_) <= 64 * pattern_words; }
     void mark(int row, int column);
+    void unlist(int row, int column);
     void order_by_length(const Set& columns, Search& search) const;
     void sharing_in_lists(const Set& columns, int need, bool with_masks, Search& search) const;
     void sharing_in_bitmaps(const Set& columns, int need, bool with_masks, Search& search) const;
+    void read_masks(const Set& columns, Search& search) const;
     void neighbours_by_pairs(int row, int need, Search& search, std::vector<int>& out) const;
 
     std::vector<Set> rows_;
@@ -61,7 +70,10 @@ private:
     bool bitmaps_ = true;
     int lane_count_ = 0;
     std::vector<std::vector<int>> lists_;
+    // Where each row is, for the few lists that are too long to search.
+    std::unordered_map<int, std::unordered_map<int, int>> places_;
     std::vector<std::vector<Lane>> bits_;
+    std::vector<Word> patterns_;  // each row's first 256 columns as bits
 };
 
 // The rows that no other row contains; of equal rows, the first.

@@ -18,6 +18,13 @@
 #define BENSON_VECTORISED
 #endif
 
+// For what a vectorised function calls, so that it is compiled for the same instructions.
+#if defined(__GNUC__)
+#define BENSON_INLINE inline __attribute__((always_inline))
+#else
+#define BENSON_INLINE inline
+#endif
+
 namespace benson {
 
 using Word = std::uint64_t;

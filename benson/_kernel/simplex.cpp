@@ -7,12 +7,12 @@
 
 namespace benson {
 
-Simplex::Simplex(Model model, Vector lower, Vector upper)
-    : model_(std::move(model)), m_(model_.rows), n_(model_.columns), basis_(make_tableau(model_)),
+Simplex::Simplex(Model model, Vector lower, Vector upper, bool dense)
+    : model_(std::move(model)), m_(model_.rows), n_(model_.columns), basis_(dense ? make_tableau(model_) : make_factored_basis(model_)),
       lower_(std::move(lower)), upper_(std::move(upper)), values_(n_ + m_), ray_(n_ + m_),
-      costs_(n_), up_(n_), down_(n_), resting_(n_), lengths_(n_, 1.0), probe_(n_), offsets_(m_),
+      costs_(n_), resting_(n_), lengths_(n_, 1.0), probe_(n_), up_(n_), down_(n_), offsets_(m_),
       probe_values_(n_ + m_), largest_objective_(model_.outputs), column_(m_), row_(n_),
-      products_(n_), residual_(m_), change_(m_), held_(n_ + m_) {
+      products_(n_), residual_(m_), change_(m_), held_(n_ + m_), dense_(dense), exact_lengths_(dense) {
     // Reduced costs must give the objective at every solution of A x = activities. One random
     // solution tests them all.
     for (int j = 0; j < n_; ++j) {
@@ -28,6 +28,33 @@ Simplex::Simplex(Model model, Vector lower, Vector upper)
 
 bool Simplex::load(const std::vector<int>& basic, const double* values, Watch& watch) {
     std::copy_n(values, n_ + m_, values_.begin());
+    if (!place(basic, watch)) return false;
+    if (exact_lengths_) basis_->edge_lengths(lengths_, watch);
+    return true;
+}
+
+Simplex::Bookmark Simplex::bookmark() const {
+    Bookmark mark{basis_->basic, std::vector<float>(n_ + m_), exact_lengths_};
+    for (int slot = 0; slot < count(basis_->nonbasic); ++slot) {
+        const int j = basis_->nonbasic[slot];
+        const float length = static_cast<float>(std::min(lengths_[slot], 1e30));
+        mark.lengths[j] = values_[j] == upper_[j] ? -length : length;
+    }
+    return mark;
+}
+
+bool Simplex::load(const Bookmark& mark, Watch& watch) {
+    for (int j = 0; j < n_ + m_; ++j) {
+        const double bound = mark.lengths[j] < 0 ? upper_[j] : lower_[j];
+        values_[j] = std::isfinite(bound) ? bound : 0;
+    }
+    if (!place(mark.basic, watch)) return false;
+    for (int slot = 0; slot < n_; ++slot) lengths_[slot] = std::abs(mark.lengths[basis_->nonbasic[slot]]);
+    if (exact_lengths_ && !mark.exact) basis_->edge_lengths(lengths_, watch);
+    return true;
+}
+
+bool Simplex::place(const std::vector<int>& basic, Watch& watch) {
     if (!refactorise(basic, watch)) return false;
     for (int slot = 0; slot < n_; ++slot) {
         const int j = basis_->nonbasic[slot];
@@ -35,7 +62,6 @@ bool Simplex::load(const std::vector<int>& basic, const double* values, Watch& w
         values_[j] = std::isfinite(nearest) ? nearest : 0;
         describe_slot(slot);
     }
-    basis_->edge_lengths(lengths_);
     refine(values_);
     return true;
 }
@@ -66,7 +92,7 @@ void Simplex::price(const double* weights) {
     // A weight of 0 carries rounding too.
     for (int k = 0; k < model_.outputs; ++k)
         cost_scale_ += (std::abs(weights[k]) + 0.01) * largest_objective_[k];
-    cost_tolerance_ = std::max(1e-11 * std::min(cost_scale_, 1.0), 1e-14 * cost_scale_);
+    cost_tolerance_ = std::max(precision * std::min(cost_scale_, 1.0), 1e-14 * cost_scale_);
 }
 
 bool Simplex::costs_are_exact(const double* weights) const {
@@ -98,17 +124,13 @@ void Simplex::refine_costs(const double* weights) {
 
 // Iterative refinement of the basic entries of `variables`. Returns the last relative change.
 double Simplex::refine(Vector& variables) {
-    std::vector<Wide> sums(m_);
     double moved = 0;
     for (int round = 0; round < 4; ++round) {
-        for (int i = 0; i < m_; ++i) sums[i] = -variables[n_ + i];
-        for (int j = 0; j < n_; ++j) {
-            const Wide x = variables[j];
-            if (variables[j] == 0) continue;
-            for (int k = model_.start[j]; k < model_.start[j + 1]; ++k)
-                sums[model_.index[k]] += x * model_.entry[k];
-        }
-        for (int i = 0; i < m_; ++i) residual_[i] = static_cast<double>(sums[i]);
+        for (int i = 0; i < m_; ++i) residual_[i] = -variables[n_ + i];
+        std::fill(change_.begin(), change_.end(), 0.0);
+        vectors::add_product(residual_.data(), change_.data(), model_.start.data(),
+                             model_.index.data(), model_.entry.data(), variables.data(), n_);
+        for (int i = 0; i < m_; ++i) residual_[i] += change_[i];
         basis_->correction(residual_, change_);
         double largest = 1;
         moved = 0;
@@ -123,16 +145,9 @@ double Simplex::refine(Vector& variables) {
 }
 
 Vector Simplex::image(const Vector& variables) const {
-    std::vector<int> support;
-    for (int j = 0; j < n_; ++j)
-        if (variables[j] != 0) support.push_back(j);
     Vector outputs(model_.outputs);
-    for (int k = 0; k < model_.outputs; ++k) {
-        const double* objective = model_.objectives.data() + std::size_t(k) * n_;
-        Wide sum = 0;
-        for (int j : support) sum += Wide(objective[j]) * variables[j];
-        outputs[k] = static_cast<double>(sum);
-    }
+    for (int k = 0; k < model_.outputs; ++k)
+        outputs[k] = vectors::exact_dot(model_.objectives.data() + std::size_t(k) * n_, variables.data(), n_);
     return outputs;
 }
 
@@ -143,7 +158,7 @@ bool Simplex::ray_descends(const double* weights) {
     for (int j = 0; j < n_; ++j) longest = std::max(longest, std::abs(ray_[j]));
     const double length = std::sqrt(vectors::dot(direction.data(), direction.data(), model_.outputs));
     const double slope = vectors::dot(weights, direction.data(), model_.outputs);
-    return slope < -2e-10 * length - 1e-13 * cost_scale_ * longest;
+    return slope < -20 * precision * length - 1e-13 * cost_scale_ * longest;
 }
 
 Verdict Simplex::minimise(const double* weights, Watch& watch) {

@@ -1,6 +1,8 @@
 // The primal and dual simplex methods, warm from one LP to the next.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <random>
@@ -18,11 +20,20 @@ enum class Verdict { optimal, unbounded, doubtful };
 class Simplex {
 public:
     // `lower` and `upper` bound the variables as Model numbers them.
-    Simplex(Model model, Vector lower, Vector upper);
+    Simplex(Model model, Vector lower, Vector upper, bool dense);
     Simplex(const Simplex&) = delete;
 
     // Takes a basis; each other variable goes to the bound nearest to its entry of `values`.
     bool load(const std::vector<int>& basic, const double* values, Watch& watch);
+
+    // A basis to come back to, with its edge lengths.
+    struct Bookmark {
+        std::vector<int> basic;
+        std::vector<float> lengths;  // by variable; negative for one at its upper bound
+        bool exact;
+    };
+    Bookmark bookmark() const;
+    bool load(const Bookmark& bookmark, Watch& watch);
 
     // Primal steps to a dual feasible basis, which proves value() a lower bound.
     Verdict minimise(const double* weights, Watch& watch);
@@ -41,6 +52,7 @@ public:
     const std::vector<int>& basic() const { return basis_->basic; }
     const Model& model() const { return model_; }
 
+    double precision = 1e-11;  // of feasibility and of reduced costs
     std::int64_t pivots = 0;
 
 private:
@@ -50,6 +62,7 @@ private:
     };
 
     // simplex.cpp: what is claimed, and its checks against the original data.
+    bool place(const std::vector<int>& basic, Watch& watch);
     bool refactorise(const std::vector<int>& basic, Watch& watch);
     void refresh(const double* weights, Watch& watch);
     void price(const double* weights);
@@ -67,15 +80,18 @@ private:
     int most_infeasible() const;
     void move(int slot, double distance);
     void exchange(int position, int slot);
+    void note_step(bool stalled, Watch& watch);
     void perturb();
     void describe_slot(int slot);
+    double slack_of(double bound) const { return precision * std::max(1.0, 0.01 * std::abs(bound)); }
     double random() { return 1 + generator_() * (1.0 / std::minstd_rand::max()); }
 
     Model model_;
     int m_, n_;
     std::unique_ptr<Basis> basis_;
     Vector lower_, upper_, values_, ray_;                  // by variable
-    Vector costs_, up_, down_, resting_, lengths_, probe_;  // by slot
+    Vector costs_, resting_, lengths_, probe_;  // by slot
+    std::vector<float> up_, down_;              // 1 where a slot may move that way
     Vector offsets_;  // infinitesimal shifts of the basic variables that break ties
     Vector cost_offsets_;
     std::vector<int> candidates_;
@@ -84,7 +100,8 @@ private:
     std::vector<char> held_;  // variables that the tie-break must leave alone
     double objective_ = 0, cost_tolerance_ = 0, cost_scale_ = 0;
     double ignored_costs_ = 0;  // what zeroing harmless costs took from the probe
-    bool loaded_ = false, holding_ = false;
+    bool loaded_ = false, holding_ = false, dense_, exact_lengths_;
+    std::int64_t steps_ = 0, stalls_ = 0;
     std::minstd_rand generator_;
 };
 

@@ -8,10 +8,7 @@
 namespace benson {
 namespace {
 
-constexpr double feasibility_tolerance = 1e-11;
 constexpr double safe_pivot = 1e-9, last_resort_pivot = 1e-13;
-
-double slack_of(double bound) { return feasibility_tolerance * std::max(1.0, 0.01 * std::abs(bound)); }
 
 }  // namespace
 
@@ -41,14 +38,26 @@ void Simplex::move(int slot, double distance) {
 // Pivots, given `column_` and `row_`.
 void Simplex::exchange(int position, int slot) {
     const double pivot = column_[position], cost = costs_[slot];
-    const double length = 1 + vectors::dot(column_.data(), column_.data(), m_);
-    basis_->pivot(position, slot, column_, row_, products_);
-    vectors::add_multiple(costs_.data(), -cost / pivot, row_.data(), n_);
-    vectors::update_edge_lengths(lengths_.data(), row_.data(), products_.data(), pivot, length, n_);
+    const double length = exact_lengths_ ? 1 + vectors::dot(column_.data(), column_.data(), m_) : lengths_[slot];
+    basis_->pivot(position, slot, column_, row_, exact_lengths_ ? &products_ : nullptr);
+    vectors::update_prices(costs_.data(), lengths_.data(), row_.data(),
+                           exact_lengths_ ? products_.data() : nullptr, pivot, cost, length, n_);
     costs_[slot] = cost / pivot;
-    lengths_[slot] = length / (pivot * pivot);
+    lengths_[slot] = std::max(length / (pivot * pivot), 1.0);
+    if (!exact_lengths_ && lengths_[slot] > 1e6) std::fill(lengths_.begin(), lengths_.end(), 1.0);
     describe_slot(slot);
     ++pivots;
+}
+
+// Exact edge lengths double the cost of a sparse pivot. They repay that only where most steps are
+// degenerate; elsewhere Devex's estimates do as well.
+void Simplex::note_step(bool stalled, Watch& watch) {
+    if (dense_ || holding_) return;
+    stalls_ += stalled;
+    if (++steps_ < 100 || steps_ < m_ / 4) return;
+    const bool wanted = stalls_ > (exact_lengths_ ? 0.5 : 0.75) * steps_;
+    if (wanted && !exact_lengths_) basis_->edge_lengths(lengths_, watch);
+    exact_lengths_ = wanted;
 }
 
 Simplex::Step Simplex::primal_ratio_test(double direction, double smallest_pivot) {
@@ -148,6 +157,7 @@ Verdict Simplex::primal_steps(const double* weights, Watch& watch) {
         values_[leaving] = direction * column_[position] > 0 ? upper_[leaving] : lower_[leaving];
         basis_->row(position, row_);
         exchange(position, slot);
+        note_step(step.length == 0, watch);
     }
     return Verdict::doubtful;
 }

@@ -22,7 +22,7 @@ public:
         load_slack_basis();
         std::vector<char> wanted(n_ + m_);
         for (int variable : variables) wanted[variable] = 1;
-        Vector entries(m_), pivot_row(n_), products(n_);
+        Vector entries(m_), pivot_row(n_);
         for (int slot = 0; slot < n_; ++slot) {
             if (!wanted[slot]) continue;
             watch.poll();
@@ -33,7 +33,7 @@ public:
                     best = i;
             if (best < 0 || std::abs(entries[best]) < 1e-13) return false;
             row(best, pivot_row);
-            pivot(best, slot, entries, pivot_row, products);
+            pivot(best, slot, entries, pivot_row, nullptr);
         }
         pivots_ = 0;
         return true;
@@ -57,27 +57,19 @@ public:
 
     void correction(const Vector& residual, Vector& out) override {
         double* shift = at(m_ + model_.outputs);
-        std::vector<int> slots;
         for (int slot = 0; slot < n_; ++slot)
-            if (nonbasic[slot] >= n_ && residual[nonbasic[slot] - n_] != 0) {
-                shift[slots.size()] = residual[nonbasic[slot] - n_];
-                slots.push_back(slot);
-            }
-        for (int i = 0; i < m_; ++i) {
-            double change = basic[i] >= n_ ? residual[basic[i] - n_] : 0;
-            for (int k = 0; k < count(slots); ++k) change -= at(i)[slots[k]] * shift[k];
-            out[i] = change;
-        }
+            shift[slot] = nonbasic[slot] >= n_ ? residual[nonbasic[slot] - n_] : 0;
+        vectors::multiply(out.data(), at(0), shift, m_, stride_);
+        for (int i = 0; i < m_; ++i) out[i] = (basic[i] >= n_ ? residual[basic[i] - n_] : 0) - out[i];
     }
 
-    void edge_lengths(Vector& out) override {
+    void edge_lengths(Vector& out, Watch&) override {
         std::fill(out.begin(), out.end(), 1.0);
-        for (int i = 0; i < m_; ++i)
-            for (int j = 0; j < n_; ++j) out[j] += at(i)[j] * at(i)[j];
+        for (int i = 0; i < m_; ++i) vectors::add_squares(out.data(), at(i), n_);
     }
 
     void pivot(int position, int slot, const Vector& entries, const Vector& pivot_row,
-               Vector& products) override {
+               Vector* products) override {
         const double element = entries[position], scale = -1 / element;
         double* solved = at(position);
         double* sums = at(m_ + model_.outputs + 1);
@@ -92,7 +84,7 @@ public:
             if (i != position) at(i)[slot] = 0;
         }
         vectors::eliminate(at(0), factors_.data(), solved, m_, stride_, n_, sums);
-        std::copy_n(sums, n_, products.begin());
+        if (products) std::copy_n(sums, n_, products->begin());
         for (int i = m_; i < m_ + model_.outputs; ++i) {
             const double factor = std::exchange(at(i)[slot], 0.0);
             if (factor != 0) vectors::add_multiple(at(i), factor, solved, n_);

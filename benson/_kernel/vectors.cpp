@@ -16,6 +16,13 @@ inline std::int64_t bits_of(double number) {
     return bits;
 }
 
+// Adds a * b to high + low, keeping the rounding errors of both product and sum.
+inline void accumulate(double& high, double& low, double a, double b) {
+    const double product = a * b, sum = high + product, part = sum - high;
+    low += std::fma(a, b, -product) + ((high - (sum - part)) + (product - part));
+    high = sum;
+}
+
 }  // namespace
 
 BENSON_VECTORISED double dot(const double* a, const double* b, int size) {
@@ -39,6 +46,68 @@ BENSON_VECTORISED double dot(const double* a, const double* b, int size, double&
 BENSON_VECTORISED void add_multiple(double* __restrict to, double factor,
                                     const double* __restrict from, int size) {
     for (int j = 0; j < size; ++j) to[j] += factor * from[j];
+}
+
+BENSON_VECTORISED void add_squares(double* __restrict to, const double* __restrict from, int size) {
+    for (int j = 0; j < size; ++j) to[j] += from[j] * from[j];
+}
+
+BENSON_VECTORISED void multiply(double* out, const double* matrix, const double* x, int rows,
+                                std::size_t stride) {
+    // Most of x is zero, so only its blocks of 8 that are not are read from the matrix.
+    std::fill(out, out + rows, 0.0);
+    std::size_t blocks[256];
+    for (std::size_t next = 0; next < stride;) {
+        int used = 0;
+        for (; next < stride && used < 256; next += 8)
+            if (std::any_of(x + next, x + next + 8, [](double v) { return v != 0; })) blocks[used++] = next;
+        for (int i = 0; i < rows; ++i) {
+            double sums[8] = {};
+            for (int b = 0; b < used; ++b) {
+#pragma omp simd
+                for (int k = 0; k < 8; ++k) sums[k] += matrix[i * stride + blocks[b] + k] * x[blocks[b] + k];
+            }
+            out[i] += ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
+        }
+    }
+}
+
+BENSON_VECTORISED void evaluate(double* out, const double* matrix, const double* x, int rows, int size) {
+    for (int i = 0; i < rows; ++i, matrix += size) {
+        double sums[4] = {};
+        int j = 0;
+        for (; j + 4 <= size; j += 4) {
+#pragma omp simd
+            for (int k = 0; k < 4; ++k) sums[k] += matrix[j + k] * x[j + k];
+        }
+        double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+        for (int k = 0; k < 3; ++k) sum += j + k < size ? matrix[j + k] * x[j + k] : 0;
+        out[i] = sum;
+    }
+}
+
+BENSON_VECTORISED void add_product(double* __restrict high, double* __restrict low, const int* start,
+                                   const int* index, const double* entry, const double* x, int columns) {
+    for (int j = 0; j < columns; ++j) {
+        if (x[j] == 0) continue;
+        for (int k = start[j]; k < start[j + 1]; ++k) accumulate(high[index[k]], low[index[k]], entry[k], x[j]);
+    }
+}
+
+BENSON_VECTORISED double exact_dot(const double* a, const double* b, int size) {
+    double high[8] = {}, low[8] = {};
+    int j = 0;
+    for (; j + 8 <= size; j += 8) {
+#pragma omp simd
+        for (int k = 0; k < 8; ++k) accumulate(high[k], low[k], a[j + k], b[j + k]);
+    }
+    double sum = 0, error = 0;
+    for (int k = 0; k < 8 && size >= 8; ++k) {
+        accumulate(sum, error, high[k], 1);
+        error += low[k];
+    }
+    for (; j < size; ++j) accumulate(sum, error, a[j], b[j]);
+    return sum + error;
 }
 
 BENSON_VECTORISED void combine(double* __restrict out, const double* factors,
@@ -84,7 +153,7 @@ BENSON_VECTORISED void eliminate(double* matrix, const double* factors,
 }
 
 // Compares logarithms, with the index in the low bits: one pass, without division or branches.
-BENSON_VECTORISED int steepest(const double* costs, const double* up, const double* down,
+BENSON_VECTORISED int steepest(const double* costs, const float* up, const float* down,
                                const double* weights, int size, double tolerance) {
     constexpr std::int64_t index_bits = (std::int64_t{1} << 31) - 1, bias = std::int64_t{1} << 61;
     std::int64_t best = -1;
@@ -99,14 +168,20 @@ BENSON_VECTORISED int steepest(const double* costs, const double* up, const doub
     return best < 0 ? -1 : static_cast<int>(best & index_bits);
 }
 
-BENSON_VECTORISED void update_edge_lengths(double* __restrict weights, const double* row,
-                                           const double* products, double pivot,
-                                           double entering_weight, int size) {
+BENSON_VECTORISED void update_prices(double* __restrict costs, double* __restrict weights,
+                                     const double* __restrict row, const double* __restrict products,
+                                     double pivot, double entering_cost, double entering_weight, int size) {
     const double inverse = 1 / pivot;
-    for (int j = 0; j < size; ++j) {
+    for (int j = 0; products && j < size; ++j) {
         const double ratio = row[j] * inverse, least = 1 + ratio * ratio;
         const double updated = weights[j] + ratio * (ratio * entering_weight - 2 * products[j]);
+        costs[j] -= ratio * entering_cost;
         weights[j] = updated > least ? updated : least;
+    }
+    for (int j = 0; !products && j < size; ++j) {
+        const double ratio = row[j] * inverse, estimate = ratio * ratio * entering_weight;
+        costs[j] -= ratio * entering_cost;
+        weights[j] = estimate > weights[j] ? estimate : weights[j];
     }
 }
 

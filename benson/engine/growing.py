@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from benson.arrays import Floats, Indices, as_matrix, as_vector
+from benson.arrays import Floats, Indices, Mask, as_matrix, as_vector
 from benson.engine.conversion import frame_of_inequalities
 from benson.engine.extraction import framed_generators, unframe_points
 from benson.engine.frame import Frame, homogeneous
@@ -46,7 +46,7 @@ class GrowingPolytope:
         self._rows = GrowingRows(self._size)
         self._rows.extend(np.eye(self._size)[-1:])
         self._rows.extend(homogeneous(-normals, as_vector(b, "b", len(normals))))
-        # An id's slot in the kernel, and a slot's id; -1 for what is gone or a ray.
+        # An id's slot in the kernel, and a slot's id; -1 for a ray, what is gone, and what is to come.
         self._slot_of, self._id_of = np.empty(0, np.int32), np.empty(0, np.intp)
         self._next_id = 0
         self._frame, self._rung = frame_of_inequalities(self._rows.array), 0
@@ -60,30 +60,30 @@ class GrowingPolytope:
         """Add ``normal @ x <= offset``.
 
         `hint` is the id of a vertex that is cut off, which saves the search for one. Should
-        rounding force a rebuild, vertices that it moves are reported as removed and added.
+        rounding force a rebuild, every vertex is reported as removed and added under a new id.
         """
-        row = np.empty(self._size)
-        try:
-            row[:-1], row[-1] = normal, offset
-            sound = np.shape(normal) == (self._size - 1,) and np.isfinite(row).all()
-        except (TypeError, ValueError):
-            sound = False
-        if not sound:
-            row[:-1], row[-1:] = (
-                as_vector(normal, "normal", self._size - 1),
-                as_vector(offset, "offset", 1),
-            )
-        row[:-1] *= -1
+        row = np.append(-as_vector(normal, "normal", self._size - 1), as_vector(offset, "offset", 1))
+        start = int(self._slot_of[hint]) if hint is not None and self.contains_id(hint) else -1
         self._rows.reserve(1)[0] = row
         row[-1] += row[:-1] @ self._frame.centre
         row[:-1] *= self._frame.scale
-        start = int(self._slot_of[hint]) if hint is not None and self.contains_id(hint) else -1
         self._cone.cut(row, start)
-        if not self._cone.consistent:
-            self._rung += 1
-            return self._replace_vertices(self._rebuild)
-        removed = self._retire(self._cone.removed())
-        return Change(self._register(self._cone.added()), removed)
+        return self._change()
+
+    def cut_many(self, A: ArrayLike, b: ArrayLike, targets: ArrayLike) -> tuple[Mask, Change]:
+        """Add each row of ``A x <= b`` in turn, unless its target vertex has been cut off by then.
+
+        Returns which rows cut something off, and the change net of them all.
+        """
+        normals = as_matrix(A, "A", self._size - 1)
+        rows = homogeneous(-normals, as_vector(b, "b", len(normals)))
+        ids = np.asarray(targets, dtype=np.intp)
+        if ids.shape != (len(rows),):
+            raise InputError(f"targets must have shape ({len(rows)},), but has shape {ids.shape}")
+        framed = self._frame.apply_to_inequalities(rows)
+        made = self._cone.cut_many(framed, self._slots(ids)).view(bool)
+        self._rows.extend(rows[made])
+        return made, self._change()
 
     @property
     def ids(self) -> Indices:
@@ -114,21 +114,19 @@ class GrowingPolytope:
         """Whether the cuts have left nothing."""
         return bool(self._cone.lie_on_first(self._cone.slots()).all())
 
-    def contains_id(self, vertex: int) -> bool:
-        """Whether this id still belongs to a vertex."""
-        return bool(0 <= vertex < self._next_id and self._slot_of[vertex] >= 0)
+    def contains_id(self, ids: ArrayLike) -> Any:
+        """Whether this id, or each of these, still belongs to a vertex."""
+        if isinstance(ids, int | np.integer):
+            return bool(0 <= ids < self._next_id and self._slot_of[ids] >= 0)
+        return self._slots(np.asarray(ids, dtype=np.intp)) >= 0
 
     def points(self, ids: ArrayLike) -> Floats:
         """The coordinates of these vertices, a row each."""
         wanted = np.asarray(ids, dtype=np.intp)
-        flat = wanted.ravel()
-        try:
-            if flat.size and flat.min() < 0:
-                raise IndexError
-            rows = self._cone.generators(self._slot_of[flat])
-        except (IndexError, ValueError):
-            gone = next(vertex for vertex in flat.tolist() if not self.contains_id(vertex))
-            raise InputError(f"ids has {gone}, which is not a vertex now") from None
+        slots = self._slots(wanted.ravel())
+        if slots.min(initial=0) < 0:
+            raise InputError(f"ids has {wanted.ravel()[slots.argmin()]}, which is not a vertex now")
+        rows = self._cone.generators(slots)
         points = rows[:, :-1] / rows[:, -1:] * self._frame.scale + self._frame.centre
         return points.reshape(*wanted.shape, self._size - 1)
 
@@ -172,9 +170,16 @@ class GrowingPolytope:
         self._frame = Frame(frame.centre, wider, frame.noise)
         self._rebuild()
 
-    def _replace_vertices(self, rebuild: Any) -> Change:
+    def _slots(self, ids: Indices) -> Indices:
+        return np.where(ids >= 0, self._slot_of.take(ids, mode="clip"), np.int32(-1))
+
+    def _change(self) -> Change:
+        if self._cone.consistent:
+            removed = self._retire(self._cone.removed())
+            return Change(self._register(self._cone.added()), removed)
         removed = self._retire(np.flatnonzero(self._id_of >= 0))
-        rebuild()
+        self._rung += 1
+        self._rebuild()
         return Change(self._register(self._cone.slots()), removed)
 
     def _retire(self, slots: Indices) -> Indices:
@@ -188,7 +193,7 @@ class GrowingPolytope:
         slots = slots[self._cone.lie_on_first(slots) == 0]
         ids = np.arange(self._next_id, self._next_id + len(slots))
         self._next_id += len(slots)
-        self._slot_of = _at_least(self._slot_of, self._next_id)
+        self._slot_of = _at_least(self._slot_of, self._next_id + 1)
         self._slot_of[ids], self._id_of[slots] = slots, ids
         return ids
 

@@ -64,8 +64,9 @@ class _Run:
         form, probes = probe(form, sums, self.limits)
         algorithm = ALGORITHMS[self.settings.algorithm]
         self.loop = Loop(algorithm.new_oracle(form, sums), self.limits, self._heartbeat)
-        rungs = ladder(form.frame.noise)
+        rungs = ladder(form.frame.noise, fine=self.task.direction is None and sums.is_small)
         for self.repairs, tolerances in enumerate(rungs):
+            sums.set_precision(tolerances.lp_precision)
             self.approximation = approximation = algorithm(form, tolerances)
             if self._attempt(approximation, probes, last=tolerances is rungs[-1]):
                 return Status.APPROXIMATE if approximation.error() > 0 else Status.OPTIMAL
@@ -80,6 +81,10 @@ class _Run:
             approximation.start(probes, self.loop.oracle, self.limits)
             self._refine(approximation, self.loop)
         except Inconsistent:
+            return False
+        except NumericalError:
+            if last:
+                raise
             return False
         started = time.monotonic()
         cone.polish()

@@ -87,6 +87,8 @@ def probe(form: StandardForm, sums: WeightedSums, stop: Stop) -> tuple[StandardF
     rays = np.vstack([task.rays, without_noise(witnesses[1:][~bounded, :-1]) * first.scale])
     scale = fit_to_rays(fitted.scale * first.scale, rays)
     frame = Frame(fitted.centre * first.scale, scale, fitted.noise)
+    if sums.bookmarks is not None:
+        sums.bookmarks.rescale(frame.scale / first.scale)
     values = np.einsum("ij,ij->i", weights, witnesses[1:, :-1])
     inequalities = first.invert_inequalities(homogeneous(weights, -values)[bounded])
     probes = Probes(

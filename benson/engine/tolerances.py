@@ -23,18 +23,26 @@ class Tolerances:
     reach: float
     cut: float
 
+    @property
+    def lp_precision(self) -> float:
+        return min(1e-11, self.cut / 50)
+
     def new_cone(self, dimension: int) -> _kernel.Cone:
         return _kernel.Cone(dimension, self.on, self.reach)
 
 
-def ladder(noise: float) -> list[Tolerances]:
+def ladder(noise: float, fine: bool = False) -> list[Tolerances]:
     """The tolerances to try in turn on data with this rounding error.
 
     Incidences come out inconsistent only where many distances sit right at a tolerance, so one
-    that is far from it, either way, usually succeeds.
+    that is far from it, either way, usually succeeds. `fine` first tries a resolution that only
+    small, well-conditioned LPs can reach.
     """
     base = min(max(1e-13, 4 * noise), 1e-5)
-    return [_around(min(base * factor, 1e-4)) for factor in (1, 100, 0.02, 3000)]
+    rungs = [_around(min(base * factor, 1e-4)) for factor in (1, 100, 0.02, 3000)]
+    if fine and base < 1e-12:
+        rungs.insert(0, Tolerances(base / 4, 10 * base, 50 * base))
+    return rungs
 
 
 def _around(on: float) -> Tolerances:

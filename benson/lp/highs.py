@@ -25,7 +25,6 @@ _STATUS = {
     _Model.kTimeLimit: Status.TIME_LIMIT,
     _Model.kInterrupt: Status.TIME_LIMIT,
 }
-_SLICE = 0.5
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
@@ -116,7 +115,7 @@ class LinearProgram:
         """Minimise ``cost @ x``, or the last cost again.
 
         The status is optimal, infeasible, unbounded (which implies feasible), time_limit or
-        numerical_trouble. `stop` is asked a few times a second, and ends the solve as the time
+        numerical_trouble. `stop` is asked between iterations, and ends the solve as the time
         limit does.
         """
         self._stop = stop
@@ -168,32 +167,25 @@ class LinearProgram:
 
     def _run(self, strategy: int, deadline: float) -> Status:
         self.highs.setOptionValue("simplex_strategy", strategy)
-        if self._integer:
-            return self._run_mip(deadline)
-        # In slices, which costs less than a callback at every pivot. Each resumes from its basis.
-        piece = _SLICE if self._stop else math.inf
-        while True:
-            left = max(deadline - time.monotonic(), 0.0)
-            # This clock adds up over an instance's runs.
-            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + min(left, piece))
+        # The simplex clock adds up over an instance's runs; the MIP solver starts its own.
+        spent = 0.0 if self._integer else self.highs.getRunTime()
+        self.highs.setOptionValue("time_limit", spent + max(deadline - time.monotonic(), 0.0))
+        if self._stop is None:
             self.highs.run()
-            status = _STATUS.get(self.highs.getModelStatus(), Status.NUMERICAL_TROUBLE)
-            if status is not Status.TIME_LIMIT or left <= piece or (self._stop and self._stop()):
-                return status
-            if self.highs.getInfo().simplex_iteration_count < 100:
-                piece *= 2
+        else:
+            self._run_until(self._stop)
+        return _STATUS.get(self.highs.getModelStatus(), Status.NUMERICAL_TROUBLE)
 
-    def _run_mip(self, deadline: float) -> Status:
+    def _run_until(self, stop: Callable[[], bool]) -> None:
         def ask(event: Any) -> None:
-            event.interrupt(bool(self._stop and self._stop()))
+            event.interrupt(stop())
 
-        self.highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
-        self.highs.cbMipInterrupt.subscribe(ask)
+        hook = self.highs.cbMipInterrupt if self._integer else self.highs.cbSimplexInterrupt
+        hook.subscribe(ask)
         try:
             self.highs.run()
         finally:
-            self.highs.cbMipInterrupt.unsubscribe(ask)
-        return _STATUS.get(self.highs.getModelStatus(), Status.NUMERICAL_TROUBLE)
+            hook.unsubscribe(ask)
 
     def _second_opinion(self, status: Status, deadline: float) -> Status:
         """Settle "unbounded or infeasible", and failures that a stale basis may have caused."""

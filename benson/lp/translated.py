@@ -41,8 +41,9 @@ class Translations(WarmModel):
 
     def translate(self, y: Floats, stop: Stop) -> tuple[float, Floats]:
         """The least z, and an x whose image is no worse than ``y + z * direction``."""
-        self.effort.lps += 1
         self._by_highs = None
+        if self.simplex is not None and self.bookmarks is not None:
+            self.bookmarks.go_near(np.append(y, 1.0), self.simplex, stop)
         if self.simplex is None or not self.simplex.move_rows(y, stop):
             self.highs.set_row_bounds(self._targets, y, y)
             result = self.ask_highs(self._cost, stop)
@@ -50,9 +51,13 @@ class Translations(WarmModel):
                 raise NumericalError(f"HiGHS calls a feasible, bounded LP {result.status}")
             adopted = self.adopt_basis(result, stop)
             if not (adopted and self.simplex is not None and self.simplex.move_rows(y, stop)):
+                self.effort.lps += 1
                 slopes = result.row_duals[self._targets]
                 self._by_highs = np.append(slopes, result.value - slopes @ y)
                 return result.value, result.x[: self._columns]
+        self.count(1)
+        if self.bookmarks is not None:
+            self.bookmarks.add(np.append(y, 1.0), self.simplex)
         values = self.simplex.values()
         return float(values[len(self._cost) - 1]), values[: self._columns]
 

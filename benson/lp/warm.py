@@ -9,13 +9,17 @@ import numpy as np
 from benson import _kernel
 from benson.arrays import Floats, Mask
 from benson.errors import NumericalError
+from benson.lp.bookmarks import Bookmarks
 from benson.lp.highs import LinearProgram, LpResult
 from benson.lp.region import Region
 from benson.status import Status
 
 Stop = Callable[[], bool] | None
 
-_MOST_TABLEAU_CELLS = 3_000_000
+# Beyond this, HiGHS's hyper-sparse solves beat the kernel, which sweeps whole vectors.
+_MOST_KERNEL_ROWS = 20_000
+# Going back to a stored basis costs about this many pivots, so lighter LPs do without.
+_PIVOTS_A_JUMP = 15
 
 
 @dataclass
@@ -39,6 +43,8 @@ class WarmModel:
         self.region, self.integrality = region, integrality
         self.effort = Effort()
         self.simplex: _kernel.Simplex | None = None
+        self.bookmarks: Bookmarks | None = None
+        self._excess = 1000
         self.set_objectives(objectives)
 
     @cached_property
@@ -50,9 +56,10 @@ class WarmModel:
         self.objectives = objectives
         region, previous = self.region, self.simplex
         m, n = region.matrix.shape
-        if self.integrality is not None or m * n > _MOST_TABLEAU_CELLS or n == 0:
+        if self.integrality is not None or m > _MOST_KERNEL_ROWS or n == 0:
             return
         matrix = region.matrix.tocsc()
+        dense = _tableau_is_faster(m, n, matrix.nnz)
         self.simplex = _kernel.Simplex(
             matrix.indptr,
             matrix.indices,
@@ -60,17 +67,37 @@ class WarmModel:
             objectives,
             np.concatenate([region.lower, region.row_lower]),
             np.concatenate([region.upper, region.row_upper]),
+            dense,
         )
         if previous is not None:
-            self.effort.pivots += previous.take_pivots()
             self.simplex.load(previous.basic(), previous.values())
+        elif not dense:
+            self.bookmarks = Bookmarks(m, n)
+
+    @property
+    def is_small(self) -> bool:
+        rows, columns = self.region.matrix.shape
+        return self.simplex is not None and rows * columns < 50_000
+
+    def set_precision(self, precision: float) -> None:
+        if self.simplex is not None:
+            self.simplex.precision = precision
 
     def take_effort(self) -> Effort:
         """The work since the last call."""
         effort, self.effort = self.effort, Effort()
-        if self.simplex is not None:
-            effort.pivots += self.simplex.take_pivots()
         return effort
+
+    def count(self, lps: int) -> None:
+        """Book LPs that the kernel has solved, and decide whether they are heavy."""
+        assert self.simplex is not None
+        pivots = self.simplex.take_pivots()
+        self.effort.lps += lps
+        self.effort.pivots += pivots
+        if self.bookmarks is not None:
+            self._excess = min(self._excess + pivots - _PIVOTS_A_JUMP * lps, 2000)
+            if self._excess < 0:
+                self.bookmarks = None
 
     def ask_highs(self, cost: Floats | None, stop: Stop) -> LpResult:
         """Solve by HiGHS, to a status that is optimal, infeasible or unbounded."""
@@ -83,6 +110,12 @@ class WarmModel:
             return False
         values = np.concatenate([result.x, self.region.matrix @ result.x])
         return self.simplex.load(self.highs.basic_variables(), values, stop)
+
+
+def _tableau_is_faster(rows: int, columns: int, entries: int) -> bool:
+    """A pivot sweeps all of a tableau, vectorised; sparse factors pay more, for fewer entries."""
+    cells = rows * columns
+    return cells < min(5 * entries + 8 * columns + 50_000, 10_000_000)
 
 
 def settled(result: LpResult) -> LpResult:

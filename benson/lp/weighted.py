@@ -48,12 +48,18 @@ class WeightedSums(WarmModel):
         ``(y, 1)`` or ray ``(y, 0)`` that shows it, with its preimage.
         """
         if self.simplex is not None:
-            gaps, witness, x = self.simplex.test_inequalities(
+            bookmarks = self.bookmarks
+            if bookmarks is not None:
+                inequalities, allowances = inequalities[:1], allowances[:1]
+                bookmarks.go_near(inequalities[0, :-1], self.simplex, stop)
+            finding = self.simplex.test_inequalities(
                 inequalities, allowances, self.centre, self.tie_break, stop
             )
-            if len(gaps):
-                self.effort.lps += len(gaps)
-                return gaps, witness, x
+            self.count(len(finding[0]))
+            if len(finding[0]):
+                if bookmarks is not None:
+                    bookmarks.add(inequalities[0, :-1], self.simplex)
+                return finding
         self.effort.lps += 1
         return self._test_by_highs(inequalities[0], allowances[0], stop)
 
