@@ -18,6 +18,7 @@ import numpy as np
 
 from benson import Polyhedron
 from dcpoly.location import Sites, locate
+from tests.benchmarks.common import row
 
 SIDE = 100.0
 # Printed seconds, by attracting sites (rows) and repelling sites (columns); None is an empty cell.
@@ -77,10 +78,6 @@ def solve(problem, method="auto", repeats=1):
         times.append(time.perf_counter() - start)
         assert result.success, (method, result.message)
     return result, statistics.median(times)
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def header(title, *cells):

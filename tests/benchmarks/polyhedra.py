@@ -9,61 +9,27 @@ whole process. Peers are found on PATH.
 import argparse
 import json
 import math
-import multiprocessing
 import os
 import re
-import resource
 import shutil
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import benson
+from tests.benchmarks.common import (
+    heading,
+    in_fresh_process,
+    peak_megabytes,
+    row,
+    run_peer,
+    shown,
+    timed,
+)
 from tests.polyhedra.samples import zonotope
 
 CONVERSIONS = ("cross10.ine", "cube12.ine", "sampleh8.ine", "ccp6.ext")
 SMALL_CONVERSIONS = ("cross8.ine", "ccc6.ext")
 MARK = 100  # Bensolve is stopped at this multiple of our time
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
-def timed(work, repeats):
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - started)
-    return statistics.median(times), result
-
-
-def run_peer(command, limit, stdin=os.devnull):
-    """Seconds and output, or ``(inf, "")`` if the peer was stopped at `limit`."""
-    with tempfile.TemporaryDirectory() as folder, open(stdin, "rb") as source:
-        started = time.perf_counter()
-        try:
-            done = subprocess.run(
-                command, stdin=source, capture_output=True, cwd=folder, timeout=limit, check=False
-            )
-        except subprocess.TimeoutExpired:
-            return math.inf, ""
-        return time.perf_counter() - started, done.stdout.decode(errors="replace")
-
-
-def shown(seconds, limit):
-    return f"> {limit:.3g}" if seconds == math.inf else f"{seconds:.3g}"
 
 
 def converted(path):
@@ -89,7 +55,7 @@ def conversions(corpus, expected, names, repeats, patience):
             if not shutil.which(command[0]):
                 cells.append("not installed")
                 continue
-            seconds, output = run_peer(command, limit, path)
+            seconds, output, *_ = run_peer(command, limit, path)
             if seconds < math.inf and rows_printed(output) < found:
                 cells.append(f"wrong: {rows_printed(output)} rows")
                 continue
@@ -105,8 +71,7 @@ def conversions(corpus, expected, names, repeats, patience):
 def enumerate_zonotope(m, n, repeats):
     assert len(zonotope(2, 3).vertices)  # loads the engine
     seconds, vertices = timed(lambda: len(zonotope(m, n).vertices), repeats)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, vertices, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds, vertices, peak_megabytes()
 
 
 def zonotopes(corpus, expected, sizes, repeats):
@@ -115,10 +80,9 @@ def zonotopes(corpus, expected, sizes, repeats):
     times = []
     for m, n in sizes:
         name = f"vlp/generated/zonotope-{m}-{n}.vlp"
-        # A fresh process, so that the peak memory is this problem's alone.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            job = pool.submit(enumerate_zonotope, m, n, 1 if times else repeats)
-            ours, vertices, megabytes = job.result()
+        ours, vertices, megabytes = in_fresh_process(
+            enumerate_zonotope, m, n, 1 if times else repeats
+        )
         assert vertices == expected[name]["vertices"], f"{name}: {vertices} vertices"
         cells = ["-", "-"]
         if not times and shutil.which("bensolve"):
@@ -131,7 +95,7 @@ def zonotopes(corpus, expected, sizes, repeats):
 
 def bensolve(path, algorithm, limit):
     command = ["bensolve", path.resolve(), "-A", algorithm, "-a", algorithm, "-o", "result"]
-    seconds, output = run_peer(command, limit)
+    seconds, output, *_ = run_peer(command, limit)
     failed = seconds < math.inf and "Number of LPs" not in output
     return "failed" if failed else shown(seconds, limit)
 

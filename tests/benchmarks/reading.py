@@ -21,18 +21,9 @@ from scipy import sparse
 
 import benson
 from benson.toolkit import Region
+from tests.benchmarks.common import heading, row
 
 BASELINE = "import numpy, scipy.sparse, highspy"
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def our_seconds(path):
