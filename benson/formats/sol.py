@@ -26,6 +26,10 @@ def write(solution: "Solution", path: PathLike) -> None:
     if len(solution.image.lines):
         raise InputError(f"{name}: .sol files cannot hold an image with lines; write a .json file")
     c = solution.problem.duality_vector
+    if not c[-1]:
+        raise InputError(
+            f"{name}: .sol files hold the dual image, so duality_vector cannot end in 0"
+        )
     texts = {"c": _numbers([c / abs(c[-1])])}
     if len(solution.image.vertices):
         texts |= _images(solution)

@@ -34,10 +34,6 @@ def duality_vector(given: Any, cone: Floats, dual_cone: Floats) -> Floats:
         raise InputError(
             f"duality_vector {vector.tolist()} is not in the interior of the ordering cone"
         )
-    if vector[-1] == 0:
-        raise InputError(
-            "duality_vector must not end in 0: geometric duality divides by its last component"
-        )
     return vector
 
 

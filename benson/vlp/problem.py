@@ -38,8 +38,8 @@ class Problem:
     cone, dual_cone : (k, q) array_like, optional
         Generators of C, or of its dual cone, one a row. C must have an interior and no line.
     duality_vector : (q,) array_like, optional
-        A vector in the interior of C that does not end in 0. Errors are measured along it, and the
-        dual image depends on it. The default is Bensolve's: all ones for the orthant.
+        A vector in the interior of C, along which errors are measured. The default is Bensolve's:
+        all ones for the orthant. The dual image depends on it, and needs it not to end in 0.
     offset : (q,) array_like, optional
         The objectives' constant terms.
     variable_names, objective_names : sequence of str, optional
@@ -195,7 +195,7 @@ class Problem:
         Examples
         --------
         >>> import benson
-        >>> benson.Problem([[1, 0], [0, 1]], [[-1, -1]], [-1]).write("small.vlp")  # doctest: +SKIP
+        >>> benson.Problem([[1, 0], [0, 1]], [[-1, -1]], [-1]).write("small.vlp")
         """
         from benson.formats import write_problem
 

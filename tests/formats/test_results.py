@@ -97,3 +97,13 @@ def test_sol_files_are_bensolves(corpus, tmp_path, name):
     for side in "pd":
         ours, theirs = both(f"pre_img_{side}")
         assert np.allclose(ours, np.array(theirs)[place[side]])
+
+
+def test_a_duality_vector_that_ends_in_zero_rules_out_only_the_dual_image(tmp_path):
+    order = {"cone": [[1, 1], [1, -1]], "duality_vector": [1, 0]}
+    solution = benson.solve(benson.Problem([[1, 0], [0, 1]], bounds=(0, 1), **order))
+    solution.write(tmp_path / "out.json")
+    written = json.loads((tmp_path / "out.json").read_text())
+    assert np.allclose(written["vertices"], [[0, 0], [0, 1]])
+    with pytest.raises(benson.InputError, match="duality_vector"):
+        solution.write(tmp_path / "out.sol")
