@@ -1,7 +1,9 @@
 """Multiple objective and vector linear programming, and polyhedral projection."""
 
-from benson.engine.growing import GrowingPolytope
-from benson.engine.task import Progress
+from typing import TYPE_CHECKING
+
+from benson.engine.growing import Change, GrowingPolytope
+from benson.engine.task import Progress, Statistics
 from benson.errors import (
     BensonError,
     FormatError,
@@ -13,17 +15,35 @@ from benson.errors import (
 from benson.formats import read_polyhedron, read_problem
 from benson.polyhedra import Approximation, Polyhedron
 from benson.status import Status
+from benson.vlp.choosing import Choice
+from benson.vlp.duality import DualSolution
 from benson.vlp.problem import Problem
 from benson.vlp.reduction import project_by_molp
 from benson.vlp.solution import Solution
 from benson.vlp.solve import solve
 from benson.vlp.storage import load_solution
 
+if TYPE_CHECKING:
+    from benson.vlp.verify import Report
+else:
+
+    def __getattr__(name: str) -> type:
+        # Verification needs scipy.spatial, which is slow to import.
+        if name == "Report":
+            from benson.vlp.verify import Report
+
+            return Report
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
 __version__ = "0.1.0"
 
 __all__ = [
     "Approximation",
     "BensonError",
+    "Change",
+    "Choice",
+    "DualSolution",
     "FormatError",
     "FormatWarning",
     "GrowingPolytope",
@@ -33,7 +53,9 @@ __all__ = [
     "Polyhedron",
     "Problem",
     "Progress",
+    "Report",
     "Solution",
+    "Statistics",
     "Status",
     "load_solution",
     "project_by_molp",

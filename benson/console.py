@@ -1,4 +1,4 @@
-"""What commands share: one-line messages, exit codes, JSON and progress bars."""
+"""What commands share: one-line messages, exit codes, checks of outputs, JSON and progress bars."""
 
 import contextlib
 import io
@@ -8,14 +8,15 @@ import shutil
 import sys
 import time
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
 import click
 import numpy as np
 
-from benson.errors import BensonError, NumericalError
+from benson.errors import BensonError, InputError, NumericalError
+from benson.extras import require
 from benson.status import Status
 
 EXIT_CODES: Mapping[Status, int] = MappingProxyType(
@@ -32,6 +33,8 @@ EXIT_CODES: Mapping[Status, int] = MappingProxyType(
     }
 )
 """A command's exit code for each status. 1 is bad input or a failed write, and 2 is bad usage."""
+
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".webp")
 
 
 class CommandGroup(click.Group):
@@ -65,6 +68,40 @@ class CommandGroup(click.Group):
                 message, code = "interrupted", EXIT_CODES[Status.INTERRUPTED]
         _report("error", message)
         ctx.exit(code)
+
+
+def check_output(path: str, inputs: Iterable[str] = ()) -> None:
+    """Raise `InputError` before a long run if `path` cannot be written, or is among the `inputs`.
+
+    Examples
+    --------
+    >>> check_output("front.csv", ["examples/diet.vlp"])
+    """
+    folder = os.path.dirname(path) or os.curdir
+    exists = os.path.exists(path)
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write {path}: there is no folder {folder}")
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.access(path if exists else folder, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+    if exists and any(os.path.samefile(path, given) for given in inputs):
+        raise InputError(f"{path} is the input file, and would be overwritten: choose another name")
+
+
+def check_picture(path: str | None) -> None:
+    """`check_output` for a picture, if there is one: also its suffix, and the ``plot`` extra.
+
+    Examples
+    --------
+    >>> check_picture("front.svg")
+    """
+    if path is None:
+        return
+    if not path.lower().endswith(_PICTURES):
+        raise InputError(f"cannot draw to {path}: the name must end in {', '.join(_PICTURES)}")
+    check_output(path)
+    require("matplotlib", "plot")
 
 
 def to_json(value: Any) -> str:

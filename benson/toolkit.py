@@ -12,14 +12,25 @@ from benson.arrays import (
     as_vector,
     frozen,
 )
-from benson.console import EXIT_CODES, CommandGroup, print_json, printable, progress_bar, to_json
+from benson.console import (
+    EXIT_CODES,
+    CommandGroup,
+    ProgressBar,
+    check_output,
+    check_picture,
+    print_json,
+    printable,
+    progress_bar,
+    to_json,
+)
 from benson.extras import require
-from benson.files import atomic_write, read_bytes, read_text, write_text
+from benson.files import read_bytes, write_text
+from benson.formats.highs import read_model
 from benson.lp.highs import LinearProgram, LpResult
 from benson.lp.region import Region
 from benson.parallel import WorkerPool
-from benson.plot.canvas import save_figure
-from benson.vlp.constraints import as_integrality, as_region
+from benson.plot.canvas import new_figure, save_figure
+from benson.vlp.constraints import as_region
 
 __all__ = [
     "EXIT_CODES",
@@ -29,23 +40,25 @@ __all__ = [
     "LinearProgram",
     "LpResult",
     "Mask",
+    "ProgressBar",
     "Region",
     "Sparse",
     "WorkerPool",
     "as_amount",
     "as_floats",
-    "as_integrality",
     "as_matrix",
     "as_region",
     "as_sparse",
     "as_vector",
-    "atomic_write",
+    "check_output",
+    "check_picture",
     "frozen",
+    "new_figure",
     "print_json",
     "printable",
     "progress_bar",
     "read_bytes",
-    "read_text",
+    "read_model",
     "require",
     "save_figure",
     "to_json",

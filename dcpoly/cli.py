@@ -25,11 +25,18 @@ class _LazyGroup(CommandGroup):
 
 
 @click.group("dcpoly", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(benson.__version__, prog_name="dcpoly")
-def dcpoly() -> None:
-    """Solve DC programs to a proved optimum: facility location and mixed-binary programs."""
-
-
+@click.version_option(benson.__version__, prog_name="dcpoly", message="%(prog)s %(version)s")
 def main() -> None:
-    """Run the command on the process's arguments, and exit."""
-    dcpoly(prog_name="dcpoly")
+    """Facility location and mixed-binary programs, by DC optimisation.
+
+    \b
+    Exit codes:
+        0  solved; for mixed-binary also stalled, with valid bounds
+        1  bad input, or a file that cannot be read or written
+        2  wrong usage
+        3  infeasible
+        4  unbounded
+        5  stopped by the time limit
+        6  numerical trouble
+      130  interrupted
+    """

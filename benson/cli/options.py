@@ -1,7 +1,6 @@
 """Options that several subcommands take, checked before any long computation starts."""
 
 import math
-import os
 import re
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -9,11 +8,9 @@ from typing import Any
 import click
 
 from benson import formats
+from benson.console import check_output
 from benson.errors import InputError
-from benson.extras import require
 from benson.files import suffix_of
-
-_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".webp")
 
 
 class Amount(click.ParamType):
@@ -52,31 +49,10 @@ plot = click.option("--plot", metavar="PICTURE", help="Draw the result to a .png
 def check_outputs(source: str, outputs: Iterable[str], known: Collection[str], what: str) -> None:
     for path in outputs:
         formats.check_suffix(known, path, f"write {what} to")
-        check_writable(path)
-        if os.path.exists(path) and os.path.samefile(source, path):
-            raise InputError(f"{path} is the input file: choose another name for the output")
+        check_output(path, [source])
 
 
 def check_dimension(outputs: Iterable[str], dim: int) -> None:
     for path in outputs:
         if suffix_of(path) == ".off" and dim not in (2, 3):
             raise InputError(f"cannot write {path}: an OFF file has 2 or 3 dimensions, not {dim}")
-
-
-def check_picture(path: str | None) -> None:
-    if path is None:
-        return
-    if not path.lower().endswith(_PICTURES):
-        raise InputError(f"cannot draw to {path}: the name must end in {', '.join(_PICTURES)}")
-    check_writable(path)
-    require("matplotlib", "plot").use("Agg")
-
-
-def check_writable(path: str) -> None:
-    folder = os.path.dirname(path) or os.curdir
-    if not os.path.isdir(folder):
-        raise InputError(f"cannot write {path}: there is no folder {folder}")
-    if os.path.isdir(path):
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
-        raise InputError(f"cannot write {path}: permission denied")

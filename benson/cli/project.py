@@ -9,7 +9,7 @@ import click
 
 from benson import formats
 from benson.cli import options, report
-from benson.console import EXIT_CODES, print_json
+from benson.console import EXIT_CODES, check_picture, print_json
 from benson.errors import InputError
 from benson.files import suffix_of
 from benson.formats import results
@@ -56,7 +56,7 @@ def project(
     is meant. With --eps, or when stopped early, the result lies inside the true projection.
     """
     options.check_outputs(file, outputs, formats.POLYHEDRON_WRITERS, "a polyhedron")
-    options.check_picture(plot)
+    check_picture(plot)
     shadow, kept, names = formats.read_set(file)
     ambient_dim = shadow.ambient_dim
     if onto is not None:

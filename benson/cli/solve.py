@@ -11,7 +11,7 @@ import click
 import benson
 from benson import formats
 from benson.cli import options, report
-from benson.console import EXIT_CODES, print_json
+from benson.console import EXIT_CODES, check_output, check_picture, print_json
 from benson.errors import InputError
 from benson.extras import require
 from benson.formats.results import INTEGER_NOTE, solution_record
@@ -69,9 +69,9 @@ def solve(
     After Ctrl-C or a limit, what was found so far is still printed and written.
     """
     options.check_outputs(file, outputs, formats.SOLUTION_SUFFIXES, "a solution")
-    options.check_picture(plot)
+    check_picture(plot)
     if (checkpoint := settings["checkpoint"]) is not None:
-        options.check_writable(checkpoint)
+        check_output(checkpoint, [file])
         if os.path.realpath(checkpoint) in map(os.path.realpath, outputs):
             raise InputError(f"{checkpoint} cannot be both the checkpoint and an output")
     problem = formats.read_problem(file)

@@ -61,10 +61,6 @@ class Tokens:
     def word(self, which: int) -> str:
         return self._text[self._starts[which] : self._ends[which]].decode(errors="replace")
 
-    def words_of_line(self, index: int) -> list[str]:
-        """The words of the `index`-th line that is not blank."""
-        return [self.word(self.first[index] + k) for k in range(self.counts[index])]
-
     def initials(self, which: Indices) -> Indices:
         """The code of each word's first letter, in lower case."""
         return self._bytes[self._starts[which]] | 0x20

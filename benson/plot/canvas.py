@@ -23,7 +23,7 @@ def save_figure(figure: Any, path: PathLike) -> None:
     Examples
     --------
     >>> from benson import Polyhedron
-    >>> save_figure(Polyhedron.box([0, 0], 1).plot(), "square.svg")  # doctest: +SKIP
+    >>> save_figure(Polyhedron.box([0, 0], 1).plot(), "square.svg")
     """
     figure = figure.figure
     suffix = os.path.splitext(path)[1][1:].lower()
@@ -36,8 +36,16 @@ def save_figure(figure: Any, path: PathLike) -> None:
         figure.savefig(file, format=suffix, dpi=150)
 
 
-def new_figure(size: tuple[float, float], *, shown: bool) -> Any:
-    """Only a figure that may be shown is pyplot's, which would keep the others alive for ever."""
+def new_figure(size: tuple[float, float] | None = None, *, shown: bool) -> Any:
+    """An empty Matplotlib figure, of `size` inches.
+
+    Only one that may be `shown` is pyplot's, which would keep the others alive for ever.
+
+    Examples
+    --------
+    >>> new_figure((4, 3), shown=False).axes
+    []
+    """
     if shown:
         return require("matplotlib.pyplot", "plot").figure(figsize=size, layout="constrained")
     return require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")

@@ -142,14 +142,14 @@ class Queryable(Described):
             region = regions.from_system(*self.inequalities, *self.equations)
         return queries.largest_ball(region, norm)
 
-    def contains(self, points: ArrayLike, *, tol: float | None = None) -> Any:
+    def contains(self, points: ArrayLike, *, tolerance: float | None = None) -> Any:
         """Whether a point is in the set, as ``point in P``; for a matrix, which rows are.
 
         Parameters
         ----------
         points
             A point, or several as rows.
-        tol
+        tolerance
             How far each coordinate may be off. The default is 1e-9 (less, in proportion, for a
             set whose coordinates are far below 1) plus rounding error, 1e-13 of the coordinate.
 
@@ -160,11 +160,11 @@ class Queryable(Described):
         array([ True, False])
         """
         rows, single = self._rows(points, "points")
-        if tol is None:
-            tolerance = queries.default_tolerance(self._lifted, rows)
+        if tolerance is None:
+            slack = queries.default_tolerance(self._lifted, rows)
         else:
-            tolerance = np.full(rows.shape, min(as_amount(tol, "tol"), 1e100))
-        inside = queries.contains(self._lifted, rows, tolerance)
+            slack = np.full(rows.shape, min(as_amount(tolerance, "tolerance"), 1e100))
+        inside = queries.contains(self._lifted, rows, slack)
         return bool(inside[0]) if single else inside
 
     def __contains__(self, point: ArrayLike) -> bool:

@@ -8,13 +8,13 @@ import numpy as np
 
 from benson import InputError, Polyhedron, Status
 from benson.toolkit import Floats
-from dcpoly.ecam._lipschitz import LipschitzConstant
-from dcpoly.ecam._search import Search
 from dcpoly.functions.convex import ConvexFunction
 from dcpoly.functions.domains import as_domain, bounding_box
 from dcpoly.methods.budget import Budget
 from dcpoly.methods.minimize import run
 from dcpoly.methods.polytope import Polytope
+from dcpoly.methods.sawtooth.lipschitz import LipschitzConstant
+from dcpoly.methods.sawtooth.search import Search
 from dcpoly.methods.tracker import Stop, Tracker
 from dcpoly.result import Result
 

@@ -120,7 +120,7 @@ class Sum(_Combination):
     def _conjugate_tangents(self, slopes: Floats) -> Cuts | None:
         if self._conjugate is not None:
             return self._conjugate._tangents(slopes)
-        affine = [term for term in self.terms if isinstance(term, MaxSum) and term.is_affine]
+        affine = [term for term in self.terms if isinstance(term, MaxSum) and term._is_affine]
         others = [term for term in self.terms if term not in affine]
         if len(others) != 1:
             return None
@@ -228,7 +228,7 @@ def add(f: ConvexFunction, other: Any) -> ConvexFunction:
         constant = float(as_floats(other, "a constant term"))
         if not constant:
             return f
-        other = MaxSum.affine(np.zeros(f.dim), constant)
+        other = MaxSum._affine(np.zeros(f.dim), constant)
     if other.dim != f.dim:
         raise InputError(f"cannot add functions of {f.dim} and {other.dim} variables")
     return _sum([f, other])
@@ -238,7 +238,9 @@ def transform(f: ConvexFunction, factor: float, matrix: Any = None, offset: Any 
     """``factor * f(matrix @ x + offset)``. A factor of 0, given alone, keeps the domain."""
     if not factor:
         parts = f._domains()
-        return Indicator(intersection(parts, f.dim)) if parts else MaxSum.affine(np.zeros(f.dim), 0)
+        return (
+            Indicator(intersection(parts, f.dim)) if parts else MaxSum._affine(np.zeros(f.dim), 0)
+        )
     kind = PolyhedralTransformed if isinstance(f, PolyhedralFunction) else Transformed
     return kind(f, factor, matrix, offset)
 
@@ -260,7 +262,7 @@ def maximum(*functions: ConvexFunction) -> Any:
     plain = [term for term in terms if _is_one_maximum(term)]
     if len(plain) > 1:
         rows = sum(term._rows for term in plain)
-        merged = MaxSum([stacked([term.blocks[0] for term in plain], rows)])
+        merged = MaxSum([stacked([term._blocks[0] for term in plain], rows)])
         terms = [merged, *(term for term in terms if not _is_one_maximum(term))]
     if len(terms) == 1:
         return terms[0]
@@ -297,7 +299,7 @@ def _sum(parts: Sequence[ConvexFunction]) -> ConvexFunction:
         return parts[0]
     if _all_polyhedral(parts):
         return PolyhedralSum(parts)
-    if all(isinstance(p, Quadratic) or (isinstance(p, MaxSum) and p.is_affine) for p in parts):
+    if all(isinstance(p, Quadratic) or (isinstance(p, MaxSum) and p._is_affine) for p in parts):
         return Quadratic.total(parts)
     return Sum(parts)
 
@@ -326,7 +328,7 @@ def _merged(leaves: list[Any], dim: int) -> tuple[Any, ...]:
     if sets := of_kind(Indicator):
         terms.append(Indicator(intersection([s._set for s in sets], dim)) if sets[1:] else sets[0])
     if maxima := of_kind(MaxSum):
-        terms.append(MaxSum.total(maxima))
+        terms.append(MaxSum._total(maxima))
     if quadratics := of_kind(Quadratic):
         terms.append(Quadratic.total(quadratics))
     return tuple(sorted(terms, key=_precedence))
@@ -349,4 +351,4 @@ def _all_polyhedral(functions: Sequence[ConvexFunction]) -> bool:
 
 
 def _is_one_maximum(f: ConvexFunction) -> bool:
-    return isinstance(f, MaxSum) and f._rows == f.blocks[0].pieces
+    return isinstance(f, MaxSum) and f._rows == f._blocks[0].pieces

@@ -35,52 +35,52 @@ class MaxSum(PolyhedralFunction):
     _composes_densely = True
 
     def __init__(self, blocks: Sequence[Block]) -> None:
-        self.blocks = tuple(block._replace(slopes=_compact(block.slopes)) for block in blocks)
+        self._blocks = tuple(block._replace(slopes=_compact(block.slopes)) for block in blocks)
         self._dim = blocks[0].slopes.shape[1]
         self._rows = sum(len(block.intercepts) for block in blocks)
         self._cheap = self._rows <= 2000
 
     @classmethod
-    def affine(cls, slope: Floats, intercept: float) -> "MaxSum":
+    def _affine(cls, slope: Floats, intercept: float) -> "MaxSum":
         return cls([Block(1, slope[None, :], np.array([float(intercept)]))])
 
     @classmethod
-    def total(cls, terms: Sequence["MaxSum"]) -> "MaxSum":
+    def _total(cls, terms: Sequence["MaxSum"]) -> "MaxSum":
         groups = defaultdict(list)
         for term in terms:
-            for block in term.blocks:
+            for block in term._blocks:
                 groups[block.pieces].append(block)
         return cls([stacked(group, pieces) for pieces, group in groups.items()])
 
     @property
-    def is_affine(self) -> bool:
-        return all(block.pieces == 1 for block in self.blocks)
+    def _is_affine(self) -> bool:
+        return all(block.pieces == 1 for block in self._blocks)
 
     @property
-    def log_combinations(self) -> float:
+    def _log_combinations(self) -> float:
         """The binary logarithm of the number of ways to choose a piece of each maximum."""
-        return sum(len(b.intercepts) / b.pieces * math.log2(b.pieces) for b in self.blocks)
+        return sum(len(b.intercepts) / b.pieces * math.log2(b.pieces) for b in self._blocks)
 
     @cached_property
-    def kinks(self) -> Floats:
+    def _kinks(self) -> Floats:
         """An orthonormal basis, in rows, of the directions in which the slope changes."""
         steps = [np.zeros((1, self.dim))]
-        for pieces, slopes, _ in self.blocks:
+        for pieces, slopes, _ in self._blocks:
             table = _dense(slopes).reshape(-1, pieces, self.dim)
             steps.append((table[:, 1:] - table[:, :1]).reshape(-1, self.dim))
         _, sizes, axes = np.linalg.svd(np.concatenate(steps), full_matrices=False)
         return axes[sizes > 1e-14 * sizes.max()]
 
-    def combinations(self, batch: int) -> Iterator[tuple[Floats, Floats]]:
+    def _combinations(self, batch: int) -> Iterator[tuple[Floats, Floats]]:
         """Slopes and intercepts of all the affine functions whose maximum this is.
 
         They come in Gray-code order: neighbours differ in one piece, which suits warm starts.
         """
-        count = math.prod(b.pieces ** (len(b.intercepts) // b.pieces) for b in self.blocks)
+        count = math.prod(b.pieces ** (len(b.intercepts) // b.pieces) for b in self._blocks)
         for start in range(0, count, batch):
             rest = np.arange(start, min(start + batch, count))
             slopes, intercepts = np.zeros((len(rest), self.dim)), np.zeros(len(rest))
-            for pieces, block_slopes, block_intercepts in self.blocks:
+            for pieces, block_slopes, block_intercepts in self._blocks:
                 for first in range(0, len(block_intercepts), pieces):
                     rest, digit = np.divmod(rest, pieces)
                     rows = first + np.where(rest % 2, pieces - 1 - digit, digit)
@@ -117,7 +117,7 @@ class MaxSum(PolyhedralFunction):
 
     def _tables(self, points: Floats, near: bool) -> Iterator[tuple[slice, Block, Floats]]:
         """The pieces' values as (maximum, piece, point), for a few points at a time."""
-        for block in self.blocks:
+        for block in self._blocks:
             step = max(_CELLS // len(block.intercepts), 1)
             for start in range(0, len(points), step):
                 part = slice(start, start + step)
@@ -130,17 +130,17 @@ class MaxSum(PolyhedralFunction):
         return []
 
     def _scaled(self, factor: float) -> "MaxSum":
-        return MaxSum([Block(p, factor * A, factor * b) for p, A, b in self.blocks])
+        return MaxSum([Block(p, factor * A, factor * b) for p, A, b in self._blocks])
 
     def _composed(self, matrix: Sparse, offset: Floats) -> "MaxSum":
         inner = _compact(matrix)
-        return MaxSum([Block(p, A @ inner, A @ offset + b) for p, A, b in self.blocks])
+        return MaxSum([Block(p, A @ inner, A @ offset + b) for p, A, b in self._blocks])
 
     def _lift(self) -> Lifted:
         # A variable for each maximum, at least each of its pieces.
         slope, constant = np.zeros(self.dim), 0.0
         kinked = [Block(2, np.empty((0, self.dim)), np.empty(0))]
-        for block in self.blocks:
+        for block in self._blocks:
             if block.pieces == 1:
                 slope, constant = slope + block.slopes.sum(axis=0), constant + sum(block.intercepts)
             else:

@@ -73,8 +73,8 @@ class PolyhedralFunction(ConvexFunction):
         return from_form(Lifted(dim, region, np.eye(1, len(free), dim)[0]))
 
     @staticmethod
-    def from_epigraph(points: Any, directions: ArrayLike | None = None) -> "PolyhedralFunction":
-        """The function with epigraph ``conv(points) + cone(directions)``, extended upwards.
+    def from_epigraph(points: Any, rays: ArrayLike | None = None) -> "PolyhedralFunction":
+        """The function with epigraph ``conv(points) + cone(rays)``, extended upwards.
 
         Rows are ``(x, r)``. `points` may also be a `benson.Polyhedron`, alone.
 
@@ -85,12 +85,12 @@ class PolyhedralFunction(ConvexFunction):
         array([inf, 0.5, 3. ])
         """
         if isinstance(points, benson.Polyhedron):
-            if directions is not None:
-                raise InputError("directions go with points, not with a Polyhedron")
+            if rays is not None:
+                raise InputError("rays go with points, not with a Polyhedron")
             epigraph = points
         else:
             points = as_matrix(points, "points")
-            rays = as_matrix(directions, "directions", points.shape[1])
+            rays = as_matrix(rays, "rays", points.shape[1])
             epigraph = benson.Polyhedron.from_points(points, rays)
         if epigraph.ambient_dim < 2:
             raise InputError("an epigraph's points are (x, r), with at least two coordinates")

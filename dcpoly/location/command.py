@@ -1,16 +1,14 @@
 """``dcpoly locate``."""
 
-import errno
 import math
-import os
 from collections.abc import Sequence
 from typing import Any
 
 import click
 import numpy as np
 
-from benson import InputError, Polyhedron, Status, toolkit
-from benson.toolkit import EXIT_CODES, print_json, printable, require
+from benson import Polyhedron, Status, toolkit
+from benson.toolkit import EXIT_CODES, print_json, printable
 from dcpoly.location import export
 from dcpoly.location.gauges import NAMES
 from dcpoly.location.projection import LocalPlane
@@ -63,12 +61,19 @@ def _parse_weights(ctx: click.Context, param: click.Parameter, text: str | None)
     callback=_parse_weights,
     help="Also find the optimum at each of these repulsion weights.",
 )
-@click.option("--plot", metavar="MAP.png", help="Draw the map, as .png, .svg or .pdf.")
+@click.option("--plot", metavar="PICTURE", help="Draw the map to a .png, .svg or .pdf.")
 @click.option(
-    "-o", "--output", metavar="FILE", help="Write the optimum and shares, as .geojson or .csv."
+    "-o",
+    "--output",
+    "outputs",
+    metavar="OUT",
+    multiple=True,
+    help="Write the optimum and shares, by suffix: .geojson .csv. May be repeated.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not the report.")
-@click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
+@click.option(
+    "--method", type=click.Choice(METHODS), default="auto", show_default=True, help="How to search."
+)
 @click.option("--eps", type=_AMOUNT, metavar="GAP", help="The absolute gap to prove.")
 @click.option("--time-limit", type=_AMOUNT, metavar="SECONDS", help="Stop with the best so far.")
 @click.option(
@@ -90,7 +95,7 @@ def command(
     repulsion_weight: float,
     trade_off: list[float],
     plot: str | None,
-    output: str | None,
+    outputs: tuple[str, ...],
     as_json: bool,
     method: str,
     eps: float | None,
@@ -107,7 +112,10 @@ def command(
     Example:
       dcpoly locate sites.csv --region area.geojson --gauge l2 --plot map.png
     """
-    _check_outputs(output, plot, [sites, *region, *forbid])
+    for path in outputs:
+        export.is_csv(path)  # which refuses an unknown suffix
+        toolkit.check_output(path, [sites, *region, *forbid])
+    toolkit.check_picture(plot)
     attracting, repelling = read_sites(sites, gauge, **reading)
     allowed: Any = list(region)
     if not region:
@@ -124,31 +132,12 @@ def command(
         print_json(_as_record(result, steps, gauge, "given" if region else "bounding box"))
     else:
         click.echo("\n".join(_report(result, steps, gauge)))
-    if output is not None:
-        result.write(output, trade_off=steps)
+    for path in outputs:
+        result.write(path, trade_off=steps)
     if plot is not None:
-        from dcpoly.location.map import new_axes
-
-        figure = require("matplotlib.figure", "plot").Figure()
-        result.plot(new_axes(figure, steps), trade_off=steps)
-        toolkit.save_figure(figure, plot)
+        result.plot(trade_off=steps, path=plot)
     unfinished = (r.status for r in (result, *steps) if r.status is not Status.OPTIMAL)
     ctx.exit(EXIT_CODES[next(unfinished, Status.OPTIMAL)])
-
-
-def _check_outputs(output: str | None, plot: str | None, inputs: list[str]) -> None:
-    """Refuse now what would fail, or destroy an input, after the work is done."""
-    if output is not None:
-        export.is_csv(output)
-    if plot is not None:
-        formats = require("matplotlib.backend_bases", "plot").FigureCanvasBase.filetypes
-        if os.path.splitext(plot)[1][1:].lower() not in formats:
-            raise InputError(f"{plot}: a map is written as .png, .svg or .pdf")
-    for path in filter(None, (output, plot)):
-        if not os.path.isdir(os.path.dirname(path) or "."):
-            raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
-        if os.path.exists(path) and any(os.path.samefile(path, given) for given in inputs):
-            raise InputError(f"{path} is an input, and would be overwritten")
 
 
 def _bounding_box(attracting: Sites, repelling: Sites) -> tuple[Any, Any]:

@@ -7,24 +7,25 @@ from typing import Any
 import numpy as np
 
 from benson import InputError, Polyhedron
-from benson.toolkit import Floats, printable, require
+from benson.toolkit import Floats, new_figure, printable, require
 from dcpoly.location import polygons, polyhedra
 from dcpoly.location.result import Location
 from dcpoly.location.study import Study
+from dcpoly.plot._canvas import saved
 
 _ATTRACT, _REPEL, _OPTIMUM, _INK = "#0b5fa5", "#d1450b", "#ffd500", "#222222"
 _LABELS_OF_A_KIND = 12
 _MOST_MARKERS = 5000
 
 
-def draw(result: Location, ax: Any, steps: Sequence[Location]) -> Any:
+def draw(result: Location, ax: Any, steps: Sequence[Location], path: Any) -> Any:
     """Draw the map on `ax`, or on a new figure, and return its axes."""
     study = result._study
     if study.dim != 2:
         raise InputError(f"a map needs sites with two coordinates, not {study.dim}")
     steps = [step for step in steps if step.x is not None]
     if ax is None:
-        ax = new_axes(require("matplotlib.pyplot", "plot").figure(), steps)
+        ax = _new_axes(new_figure(shown=path is None), steps)
     view = _view(study, [r.x for r in (result, *steps) if r.x is not None])
     _draw_ground(ax, result, view)
     _draw_sites(ax, study)
@@ -37,13 +38,11 @@ def draw(result: Location, ax: Any, steps: Sequence[Location]) -> Any:
         ax.set(xlabel="longitude (°)", ylabel="latitude (°)", aspect=1 / squeeze)
     _draw_legend(ax)
     _label_sites(ax, study, view)
-    return ax
+    return saved(ax, path)
 
 
-def new_axes(figure: Any, steps: Sequence[Location]) -> Any:
+def _new_axes(figure: Any, steps: Sequence[Location]) -> Any:
     """Lay out an empty figure, draw the trade-off's panel if any, and return the map's axes."""
-    figure.set_layout_engine("constrained")
-    steps = [step for step in steps if step.x is not None]
     figure.set_size_inches(12.5 if steps else 8.5, 7.5)
     if not steps:
         return figure.subplots()

@@ -59,15 +59,22 @@ class Location(Result):
         """Each repelling site's weighted distance, as a fraction of `repulsion`."""
         return _shares(self._study.repelling.weights * self.repelling_distances)
 
-    def plot(self, ax: Any = None, *, trade_off: Sequence["Location"] = ()) -> Any:
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        trade_off: Sequence["Location"] = (),
+        path: str | os.PathLike[str] | None = None,
+    ) -> Any:
         """Map the sites, the region, the objective's contours and the optimum; return the axes.
 
         `trade_off` adds the locations that `dcpoly.location.trade_off` found, and on a new
-        figure a second panel with their attraction against their repulsion.
+        figure a second panel with their attraction against their repulsion. `path` is a file to
+        save the picture in.
         """
         from dcpoly.location.map import draw
 
-        return draw(self, ax, trade_off)
+        return draw(self, ax, trade_off, path)
 
     def write(self, path: str | os.PathLike[str], *, trade_off: Sequence["Location"] = ()) -> None:
         """Write the optimum, the trade-off and each site's share to ``.geojson`` or ``.csv``."""

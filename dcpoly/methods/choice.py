@@ -63,7 +63,7 @@ def by_structure(program: Program, options: dict[str, Any]) -> str | None:
     if primal:
         low = program.dim <= 3 or isinstance(g, Underestimator)
         pieces = None if low else few_pieces(h)
-        return "primal" if pieces is None or pieces.log_combinations > 16 else "dual"
+        return "primal" if pieces is None or pieces._log_combinations > 16 else "dual"
     closed = not program.constraints and program.restricted._conjugate_tangents(
         np.zeros((1, program.dim))
     )

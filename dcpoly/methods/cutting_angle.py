@@ -11,11 +11,11 @@ import numpy as np
 
 from benson import InputError, Status
 from benson.toolkit import Floats
-from dcpoly.ecam._lipschitz import LipschitzConstant
-from dcpoly.ecam._search import Search
 from dcpoly.methods.local_search import search_lines, search_widely, search_without_subdividing
 from dcpoly.methods.program import Program
 from dcpoly.methods.sampler import Sampler, bound_from_vertices
+from dcpoly.methods.sawtooth.lipschitz import LipschitzConstant
+from dcpoly.methods.sawtooth.search import Search
 from dcpoly.methods.tracker import Stop, Tracker
 from dcpoly.methods.value_bounds import ValueBounds
 

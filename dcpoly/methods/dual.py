@@ -66,8 +66,8 @@ def few_pieces(h: Any) -> MaxSum | None:
     (term, *others) = terms_of(h)
     if others or not isinstance(term, MaxSum):
         return None
-    count = term.log_combinations
-    return term if count <= 8 or count <= min(len(term.kinks) + 2, 40) else None
+    count = term._log_combinations
+    return term if count <= 8 or count <= min(len(term._kinks) + 2, 40) else None
 
 
 class DualSide(Side):
@@ -85,9 +85,9 @@ class DualSide(Side):
         """Shift, basis and the function H with ``h(x) = shift @ x + H(basis @ x)``."""
         h: Any = self.program.h
         (term, *others) = terms_of(h)
-        if others or not isinstance(term, MaxSum) or not 0 < len(term.kinks) < h.dim:
+        if others or not isinstance(term, MaxSum) or not 0 < len(term._kinks) < h.dim:
             return np.zeros(h.dim), np.eye(h.dim), h
-        slope, basis = term._tangents(self._start).slopes[0], term.kinks
+        slope, basis = term._tangents(self._start).slopes[0], term._kinks
         reduced = term._composed(sparse.csr_array(basis.T), np.zeros(h.dim))
         return slope - (basis @ slope) @ basis, basis, reduced
 
@@ -109,7 +109,7 @@ class DualSide(Side):
 
     def try_every_piece(self, h: MaxSum) -> None:
         least = np.inf
-        for slopes, intercepts in h.combinations(1024):
+        for slopes, intercepts in h._combinations(1024):
             answers = self._solve(slopes, -intercepts)
             if answers.is_ray.any():
                 raise falls_along(answers.points[answers.is_ray.argmax()])

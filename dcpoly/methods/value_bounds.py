@@ -16,8 +16,8 @@ evaluations and are up to n + 1 times as tight.
 import numpy as np
 
 from benson.toolkit import Floats, Indices
-from dcpoly.ecam._lipschitz import LipschitzConstant
 from dcpoly.methods.sampler import ROUNDING, Sampler
+from dcpoly.methods.sawtooth.lipschitz import LipschitzConstant
 from dcpoly.methods.subdivision import (
     Cells,
     Midpoints,

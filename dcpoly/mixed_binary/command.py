@@ -2,15 +2,11 @@
 
 import math
 import sys
-import warnings
-from pathlib import Path
 from typing import Any
 
 import click
 
-import benson
-from benson.toolkit import EXIT_CODES, print_json, printable, require, save_figure
-from dcpoly.mixed_binary.plot import plot_bounds
+from benson.toolkit import EXIT_CODES, check_picture, print_json, printable, read_model
 from dcpoly.mixed_binary.result import Result
 from dcpoly.mixed_binary.settings import CLASSICAL, VARIANTS
 from dcpoly.mixed_binary.solver import solve
@@ -21,7 +17,7 @@ _COUNT = click.IntRange(min=1)
 
 
 @click.command("mixed-binary")
-@click.argument("model", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("model")
 @click.option(
     "--variant",
     type=click.Choice(VARIANTS),
@@ -49,63 +45,30 @@ _COUNT = click.IntRange(min=1)
 )
 @click.option("--workers", type=_COUNT, metavar="N", help="Threads for cuts and DCA restarts.")
 @click.option("--seed", type=click.IntRange(min=0), metavar="N", help="For the random choices.")
-@click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
 @click.option(
     "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Draw the bounds, round by round, in this .png, .svg or .pdf file.",
+    metavar="PICTURE",
+    help="Draw the bounds to a .png, .svg or .pdf.",
 )
 def command(
-    model: Path, as_json: bool, plot: Path | None, cuts: tuple[str, ...], **options: Any
+    model: str, as_json: bool, plot: str | None, cuts: tuple[str, ...], **options: Any
 ) -> None:
     """Solve a mixed-binary linear program by DC cutting planes.
 
     MODEL is an .mps or .lp file, which may be gzipped. Ctrl-C prints the result so far.
     """
-    figure = None if plot is None else _figure_for(plot)
-    problem = _first_objective(benson.read_problem(model), model)
+    check_picture(plot)
+    problem = read_model(model)
     given = {name: value for name, value in options.items() if value is not None}
     result = solve(problem, cuts=cuts or None, progress=sys.stderr.isatty(), **given)
     if as_json:
         print_json(_record(result, problem.variable_names))
     else:
         click.echo("\n".join(_summary(result, problem.variable_names)))
-    if figure is not None and plot is not None:
-        save_figure(plot_bounds(result, figure.add_subplot()), plot)
+    if plot is not None:
+        result.plot(path=plot)
     sys.exit(EXIT_CODES[result.status])
-
-
-def _figure_for(path: Path) -> Any:
-    """A blank figure; what would keep it from being saved is said before a long run."""
-    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
-    if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
-        raise benson.InputError(
-            f"{path}: a picture's name must end in .png, .svg, .pdf or the like"
-        )
-    if not path.parent.is_dir():
-        raise benson.InputError(f"{path}: there is no folder {path.parent}")
-    return figure
-
-
-def _first_objective(problem: benson.Problem, path: Path) -> benson.Problem:
-    """To a single-objective solver, an MPS file's later N rows are free rows."""
-    names, region = problem.objective_names, problem.region
-    if len(names) == 1:
-        return problem
-    warnings.warn(
-        f"{path} has {len(names)} objectives: only the first, {names[0]!r}, is used",
-        benson.FormatWarning,
-        stacklevel=2,
-    )
-    return benson.Problem(
-        problem.objectives[[0]],
-        constraints=(region.matrix, region.row_lower, region.row_upper),
-        bounds=list(zip(region.lower, region.upper, strict=True)),
-        integrality=problem.integrality,
-        sense=problem.sense,
-        offset=problem.offset[:1],
-        variable_names=problem.variable_names,
-    )
 
 
 def _record(result: Result, names: tuple[str, ...]) -> dict[str, Any]:

@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from benson.toolkit import require
 from dcpoly.mixed_binary.result import Result
+from dcpoly.plot._canvas import axes_for, saved
 
 
-def plot_bounds(result: Result, ax: Any = None) -> Any:
+def plot_bounds(result: Result, ax: Any, path: Any) -> Any:
     """Draw the incumbent and the proved bound on `ax`, or on new axes, and return those."""
-    if ax is None:
-        _, ax = require("matplotlib.pyplot", "plot").subplots(layout="constrained")
+    ax = axes_for(ax, path)
     rounds = result.history["nit"]
     lower, upper = (
         np.where(np.isfinite(result.history[side]), result.history[side], np.nan)
@@ -28,4 +27,4 @@ def plot_bounds(result: Result, ax: Any = None) -> Any:
     ax.set(xlabel="round", ylabel="objective", title=f"{result.variant}: {result.status}{gap}")
     ax.locator_params(axis="x", integer=True)
     ax.legend()
-    return ax
+    return saved(ax, path)

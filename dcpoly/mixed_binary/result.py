@@ -1,6 +1,7 @@
 """What `solve` returns."""
 
 import math
+import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,8 +103,10 @@ class Result:
         """Whether `x` is proved optimal, to within ``eps`` or ``mip_rel_gap``."""
         return self.status in (Status.OPTIMAL, Status.APPROXIMATE)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, *, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw both bounds round by round, and return the axes. Needs the ``plot`` extra.
+
+        `path` is a file to save the picture in.
 
         Examples
         --------
@@ -114,7 +117,7 @@ class Result:
         """
         from dcpoly.mixed_binary.plot import plot_bounds
 
-        return plot_bounds(self, ax)
+        return plot_bounds(self, ax, path)
 
     def __repr__(self) -> str:
         return (

@@ -1,15 +1,17 @@
 """The drawing functions."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from benson import InputError
-from benson.toolkit import Floats, require
+from benson.toolkit import Floats
 from dcpoly.functions.convex import ConvexFunction, as_function
 from dcpoly.functions.domains import as_domain, bounding_box, inequalities
 from dcpoly.methods.underestimate import Underestimator
+from dcpoly.plot._canvas import axes_for, saved
 from dcpoly.result import Result
 
 _BLUE, _ORANGE = "#1f66a8", "#d9711a"
@@ -17,7 +19,12 @@ _GRID = 241
 
 
 def plot_function(
-    g: ConvexFunction, domain: Any = None, ax: Any = None, *, minus: ConvexFunction | None = None
+    g: ConvexFunction,
+    domain: Any = None,
+    ax: Any = None,
+    *,
+    minus: ConvexFunction | None = None,
+    path: str | os.PathLike[str] | None = None,
 ) -> Any:
     """Draw a function of one variable as a curve, or of two as contours. Returns the axes.
 
@@ -31,6 +38,8 @@ def plot_function(
         Matplotlib axes; by default new ones.
     minus
         A function h, to draw ``g - h``.
+    path
+        A file to save the picture in.
 
     Examples
     --------
@@ -49,19 +58,22 @@ def plot_function(
         return heights
 
     grid, heights = _sample(values, g.domain if domain is None else as_domain(domain, g.dim))
-    ax, label = _axes(ax, g.dim), "value" if h is None else "$g - h$"
+    ax, label = axes_for(ax, path, g.dim), "value" if h is None else "$g - h$"
     if g.dim == 1:
         ax.plot(*grid, heights, color=_BLUE)
         ax.set_ylabel(label)
     else:
         ax.figure.colorbar(ax.contourf(*grid, heights, levels=20), ax=ax, label=label)
-    return ax
+    return saved(ax, path)
 
 
-def plot_underestimator(f: Underestimator, ax: Any = None) -> Any:
+def plot_underestimator(
+    f: Underestimator, ax: Any = None, *, path: str | os.PathLike[str] | None = None
+) -> Any:
     """Draw what `dcpoly.underestimate` returned, with its vertices. Returns the axes.
 
     One variable gives both graphs. Two give the distance below g, in which the pieces show.
+    `path` is a file to save the picture in.
 
     Examples
     --------
@@ -74,7 +86,7 @@ def plot_underestimator(f: Underestimator, ax: Any = None) -> Any:
         raise InputError(f"f must come from underestimate(), but is {f!r}")
     g, domain = f._growth.g, f._growth.domain
     grid, heights = _sample(g if f.dim == 1 else lambda x: g(x) - f(x), domain)
-    ax = _axes(ax, f.dim)
+    ax = axes_for(ax, path, f.dim)
     if f.dim == 1:
         ax.plot(*grid, heights, color=_BLUE, label="$g$")
         corners = f.vertices[np.argsort(f.vertices[:, 0])]
@@ -88,10 +100,17 @@ def plot_underestimator(f: Underestimator, ax: Any = None) -> Any:
         size = min(12, 3000 / len(f.vertices))
         ax.scatter(*f.vertices[:, :2].T, s=size, color=_ORANGE, linewidths=0, clip_on=False)
     ax.set_title(f"{len(f.slopes)} pieces, error {f.error:.3g}")
-    return ax
+    return saved(ax, path)
 
 
-def plot_bounds(result: Result, ax: Any = None, *, against: str = "nit", gap: bool = False) -> Any:
+def plot_bounds(
+    result: Result,
+    ax: Any = None,
+    *,
+    against: str = "nit",
+    gap: bool = False,
+    path: str | os.PathLike[str] | None = None,
+) -> Any:
     """Draw how the best value and the lower bound closed in. Returns the axes.
 
     Parameters
@@ -104,6 +123,8 @@ def plot_bounds(result: Result, ax: Any = None, *, against: str = "nit", gap: bo
         ``"nit"``, ``"nfev"`` or ``"time"``.
     gap
         Draw their difference on a logarithmic scale instead.
+    path
+        A file to save the picture in.
 
     Examples
     --------
@@ -111,6 +132,8 @@ def plot_bounds(result: Result, ax: Any = None, *, against: str = "nit", gap: bo
     >>> dcpoly.plot.plot_bounds(dcpoly.problems.ferrer(8).solve()).get_xlabel()
     'iterations'
     """
+    if not isinstance(result, Result):
+        raise InputError(f"result must come from dcpoly.minimize, but is {result!r}")
     labels = {"nit": "iterations", "nfev": "evaluations", "time": "seconds"}
     if against not in labels:
         raise InputError(f"against must be one of {list(labels)}, not {against!r}")
@@ -118,7 +141,7 @@ def plot_bounds(result: Result, ax: Any = None, *, against: str = "nit", gap: bo
     best, bound = (
         np.where(np.isinf(history[k]), np.nan, history[k]) for k in ("fun", "lower_bound")
     )
-    ax = _axes(ax, 0)
+    ax = axes_for(ax, path)
     style = {"where": "post", "marker": "." if len(history) < 30 else None}
     if gap:
         ax.step(
@@ -130,7 +153,7 @@ def plot_bounds(result: Result, ax: Any = None, *, against: str = "nit", gap: bo
         ax.step(history[against], bound, **style, color=_ORANGE, label="lower bound")
         ax.legend(loc="lower right")
     ax.set(xlabel=labels[against], title=f"{result.method}: {result.status}")
-    return ax
+    return saved(ax, path)
 
 
 def _sample(function: Callable[[Floats], Floats], domain: Any) -> tuple[Any, Floats]:
@@ -147,11 +170,3 @@ def _sample(function: Callable[[Floats], Floats], domain: Any) -> tuple[Any, Flo
     values = np.full(len(points), np.nan)
     values[inside] = function(points[inside])
     return grid, np.where(np.isinf(values), np.nan, values).reshape(grid[0].shape)
-
-
-def _axes(ax: Any, dim: int) -> Any:
-    if ax is None:
-        ax = require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
-    if dim:
-        ax.set(xlabel="$x$") if dim == 1 else ax.set(xlabel="$x_1$", ylabel="$x_2$")
-    return ax

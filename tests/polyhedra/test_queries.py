@@ -101,8 +101,8 @@ def test_tolerance_of_membership():
     for P in (Polyhedron.box([0, 0], 1), Polyhedron.from_points([[0, 0], [1, 0], [1, 1]])):
         assert [1 + 1e-11, 0.5] in P
         assert [1.001, 0.5] not in P
-        assert P.contains([1.001, 0.5], tol=0.002)
-        assert not P.contains([1 + 1e-11, 0.5], tol=0)
+        assert P.contains([1.001, 0.5], tolerance=0.002)
+        assert not P.contains([1 + 1e-11, 0.5], tolerance=0)
         assert [1e25, 0] not in P
     assert [1e15, 1.5] not in Polyhedron.box([0, 0], [np.inf, 1])
 

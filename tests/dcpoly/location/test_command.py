@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 import benson
-from dcpoly.cli import dcpoly
+from dcpoly.cli import main
 from dcpoly.location import Sites, locate, read_sites, trade_off
 
 SITES = "name,x,y,weight\nA,0,0,2\nB,4,1,3\nC,3,5,2\nHomes,3,1,-4\n"
@@ -23,7 +23,7 @@ STUDY = Path(__file__).parents[3] / "examples" / "thuringia"
 def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("sites.csv").write_text(SITES)
-    return lambda *words: CliRunner().invoke(dcpoly, ["locate", *words], catch_exceptions=False)
+    return lambda *words: CliRunner().invoke(main, ["locate", *words], catch_exceptions=False)
 
 
 def write_box(path, left, bottom, right, top):
@@ -35,9 +35,9 @@ def write_box(path, left, bottom, right, top):
 def test_the_group():
     version = [sys.executable, "-m", "dcpoly", "--version"]
     assert benson.__version__ in subprocess.check_output(version, text=True)
-    usage = CliRunner().invoke(dcpoly, ["--help"]).stdout
+    usage = CliRunner().invoke(main, ["--help"]).stdout
     assert "locate" in usage and "mixed-binary" in usage
-    assert CliRunner().invoke(dcpoly, ["nothing"]).exit_code == 2
+    assert CliRunner().invoke(main, ["nothing"]).exit_code == 2
 
 
 def test_report_names_the_bounding_box(run):
@@ -110,7 +110,7 @@ def test_names_stay_text(run):
         (["missing.csv"], 1, "missing.csv: No such file"),
         (["sites.csv", "-o", "sites.csv"], 1, "would be overwritten"),
         (["sites.csv", "-o", "out.shp"], 1, ".geojson or .csv"),
-        (["sites.csv", "-o", "nowhere/out.csv"], 1, "folder does not exist"),
+        (["sites.csv", "-o", "nowhere/out.csv"], 1, "no folder nowhere"),
         (["sites.csv", "--gauge", "l2", "--method", "primal"], 1, "polyhedral gauges"),
         (["sites.csv", "--repulsion-weight", "nan"], 1, "--repulsion-weight"),
         (["sites.csv", "--trade-off", "1,x"], 2, "not a list of weights"),

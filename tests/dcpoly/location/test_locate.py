@@ -185,7 +185,7 @@ sys.modules.update(dict.fromkeys(["shapely", "pyproj", "matplotlib"]))
 import dcpoly, dcpoly.cli
 sites = dcpoly.location.read_sites(sys.argv[1], "l2")
 print(dcpoly.location.locate(*sites, [(0, 5), (0, 5)], forbidden=[(3, 6), (0, 2)]).status)
-dcpoly.cli.dcpoly(["locate", sys.argv[1], "--gauge", "linf", "-o", sys.argv[1] + ".geojson"])
+dcpoly.cli.main(["locate", sys.argv[1], "--gauge", "linf", "-o", sys.argv[1] + ".geojson"])
 """
     command = [sys.executable, "-c", script, str(tmp_path / "sites.csv")]
     run = subprocess.run(command, capture_output=True, text=True, check=True)

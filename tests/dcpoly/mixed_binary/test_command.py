@@ -5,7 +5,7 @@ import highspy
 import pytest
 from click.testing import CliRunner
 
-from dcpoly.cli import dcpoly
+from dcpoly.cli import main
 
 MODEL = """Maximize
  profit: 5 a + 4 b + 3 c - 2 y + z + 10
@@ -22,7 +22,7 @@ End
 
 
 def run(*arguments):
-    return CliRunner().invoke(dcpoly, ["mixed-binary", *map(str, arguments)])
+    return CliRunner().invoke(main, ["mixed-binary", *map(str, arguments)])
 
 
 @pytest.fixture
@@ -100,3 +100,68 @@ def test_later_objective_rows_are_free_rows(tmp_path):
     result = run(tmp_path / "two.mps", "--json")
     assert json.loads(result.stdout)["fun"] == -2
     assert "only the first, 'cost', is used" in result.stderr
+
+
+MPS = (
+    "NAME t\nROWS\n N cost\n L a\n G b\nCOLUMNS\n x cost -2 a 2\n x b 1\n y cost -1 a 4\n"
+    "RHS\n R a 4\n R b 1\nBOUNDS\n BV B x\n UP B y 5\nENDATA\n"
+)
+LP = "Maximize\n 2 x + y + 1\nSubject To\n a: 2 x + 4 y <= 4\nBounds\n y <= 5\nBinary\n x\nEnd\n"
+
+
+def run_on(folder, name, text):
+    path, data = folder / name, text.encode("latin-1")
+    path.write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
+    return run(path, "--json")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "optimum"),
+    [
+        ("m.mps", MPS.replace("R b", "OTHER b"), -2.5),
+        ("m.mps.gz", MPS.replace("UP B", "UP OTHER"), -2.5),
+        ("m.mps", MPS.replace("ROWS", "OBJNAME\n cost\nROWS"), -2.5),
+        ("m.mps", MPS.replace(" y ", " \xe9 "), -2.5),
+        ("m.mps", MPS + "written by another program\n", -2.5),
+        ("m.lp", LP.replace(" a:", " .a:"), 3.5),
+        ("m.lp", LP.replace("y <= 5", "y <= 5\n y <= 0.25"), 3.25),
+    ],
+)
+def test_dialects_that_only_highs_knows(tmp_path, name, text, optimum):
+    result = run_on(tmp_path, name, text)
+    assert json.loads(result.stdout)["fun"] == pytest.approx(optimum)
+    assert "read by HiGHS" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("m.mps", "ENDATA\n", ""),
+        ("m.mps", "ENDATA\n", "ENDATA\n" + MPS),
+        ("m.mps", "R a 4", "R a 4,5"),
+        ("m.mps", "R a 4", "R a nan"),
+        ("m.mps", "R a 4", "R c 4"),
+        ("m.mps", " x b 1", " x c 1"),
+        ("m.mps", " x b 1", " x b 1\n x b 2"),
+        ("m.mps", " x b 1", " x b 1\n x cost 2"),
+        ("m.mps", "R a 4", "R a 4\n R a 5"),
+        ("m.mps", " G b", " G b\n G b"),
+        ("m.mps", "\nRHS", "\n x b 1\nRHS"),
+        ("m.mps", " y 5", " y 5\nQUADOBJ\n y y 1"),
+        ("m.mps", " y 5", " y 5\nSOS\n S1 SOS s\n x 1\n y 2"),
+        ("m.mps", " y 5", " y 5\nINDICATORS\n IF a x 1"),
+        ("m.mps", " B y 5", " B y 5\n FX B y 0"),
+        ("m.mps", "UP B y 5", "SC B y 5"),
+        ("m.lp", "End\n", ""),
+        ("m.lp", "<= 4", "<= 4,5"),
+        ("m.lp", "End", "Semi\n y\nEnd"),
+        ("m.lp", "+ 1", "+ [ y ^ 2 ] / 2"),
+    ],
+)
+def test_highs_is_not_left_to_misread(tmp_path, name, old, new):
+    text = (MPS if name == "m.mps" else LP).replace(old, new)
+    # The fault may also come after the first line that benson's own reader refuses.
+    for variant in text, text.replace("NAME t", "NAME\n t").replace(" a:", " .a:"):
+        result = run_on(tmp_path, name, variant)
+        assert (result.exit_code, result.stdout) == (1, "")
+        assert name in result.stderr

@@ -7,10 +7,10 @@ import numpy as np
 
 from benson import Status
 from benson.toolkit import Floats
-from dcpoly.ecam._frame import Frame
-from dcpoly.ecam._lipschitz import LipschitzConstant, Samples
-from dcpoly.ecam._sawtooth import Pit, SawTooth
 from dcpoly.methods.polytope import Polytope
+from dcpoly.methods.sawtooth.frame import Frame
+from dcpoly.methods.sawtooth.lipschitz import LipschitzConstant, Samples
+from dcpoly.methods.sawtooth.minorant import Pit, SawTooth
 from dcpoly.methods.tracker import Stop, Tracker
 
 

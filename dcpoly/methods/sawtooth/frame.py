@@ -6,7 +6,7 @@ from operator import add
 import numpy as np
 
 from benson.toolkit import Floats
-from dcpoly.ecam._tree import Vector
+from dcpoly.methods.sawtooth.tree import Vector
 
 
 @dataclass(frozen=True, eq=False)

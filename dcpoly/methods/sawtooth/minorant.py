@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benson.toolkit import Floats
-from dcpoly.ecam._frame import Frame, Pits
-from dcpoly.ecam._tree import MinimaTree, Vector
+from dcpoly.methods.sawtooth.frame import Frame, Pits
+from dcpoly.methods.sawtooth.tree import MinimaTree, Vector
 
 
 class Pit(NamedTuple):

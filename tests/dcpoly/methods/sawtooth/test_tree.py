@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from dcpoly.ecam._frame import Frame, Pits
-from dcpoly.ecam._sawtooth import SawTooth
-from dcpoly.ecam._tree import MinimaTree
+from dcpoly.methods.sawtooth.frame import Frame, Pits
+from dcpoly.methods.sawtooth.minorant import SawTooth
+from dcpoly.methods.sawtooth.tree import MinimaTree
 
 
 def leaves_of(supports):

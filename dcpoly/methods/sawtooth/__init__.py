@@ -1,0 +1,1 @@
+"""Saw-tooth underestimates of Lipschitz functions, for ECAM and the cutting angle method."""
