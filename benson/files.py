@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import glob
 import gzip
 import io
 import os
@@ -106,6 +107,12 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
         if isinstance(error, OSError) and error.errno and error.filename in (draft, None):
             raise OSError(error.errno, error.strerror, name) from None
         raise
+
+
+def draft_pattern(path: PathLike) -> str:
+    """A glob for the temporary files that `atomic_write` leaves only if its process is killed."""
+    folder, base = os.path.split(os.path.realpath(path))
+    return glob.escape(os.path.join(folder, f".{base[:40]}.")) + "[0-9a-f]" * 12 + ".tmp"
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -64,7 +64,7 @@ class WorkerPool:
         """``[function(model, item) for item in items]``. A lost worker's items are redone."""
         tasks = list(items)
         if self._executor is not None:
-            return self._map_remotely(function, tasks)
+            return self._map_remotely(0, function, tasks)
         lanes = min(self.size, len(tasks))
         if lanes <= 1:
             return self._run_lane(0, function, tasks)
@@ -79,12 +79,17 @@ class WorkerPool:
             results[lane::lanes] = future.result()
         return results
 
+    def _call(self, lane: int, function: Callable[..., Any], item: Any) -> Any:
+        """One item, for a caller with a thread of its own for each lane."""
+        run = self._run_lane if self._executor is None else self._map_remotely
+        return run(lane, function, [item])[0]
+
     def _run_lane(self, lane: int, function: Callable[..., Any], items: list[Any]) -> list[Any]:
         if items and lane not in self._models:
             self._models[lane] = self._build(*self._args)
         return [function(self._models[lane], item) for item in items]
 
-    def _map_remotely(self, function: Callable[..., Any], items: list[Any]) -> list[Any]:
+    def _map_remotely(self, lane: int, function: Callable[..., Any], items: list[Any]) -> list[Any]:
         results: dict[int, Any] = {}
         for attempt in range(_ATTEMPTS):
             waiting = [i for i in range(len(items)) if i not in results]
@@ -107,7 +112,7 @@ class WorkerPool:
         # A process pool never recovers from a killed worker; what it dropped is done here.
         left = [i for i in range(len(items)) if i not in results]
         results.update(
-            zip(left, self._run_lane(0, function, [items[i] for i in left]), strict=True)
+            zip(left, self._run_lane(lane, function, [items[i] for i in left]), strict=True)
         )
         return [results[i] for i in range(len(items))]
 

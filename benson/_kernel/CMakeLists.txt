@@ -12,7 +12,7 @@ find_package(Threads REQUIRED)
 
 nanobind_add_module(_benson_kernel NOMINSIZE NB_SUPPRESS_WARNINGS
   bindings.cpp cone.cpp incidence.cpp least_squares.cpp
-  factored_basis.cpp simplex.cpp simplex_steps.cpp sparse_lu.cpp tableau.cpp vectors.cpp)
+  factored_basis.cpp simplex.cpp simplex_steps.cpp sparse_lu.cpp tableau.cpp vectors.cpp weighted_sums.cpp)
 target_link_libraries(_benson_kernel PRIVATE Threads::Threads)
 
 if(MSVC)

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "cone.hpp"
-#include "simplex.hpp"
+#include "weighted_sums.hpp"
 
 namespace nb = nanobind;
 using namespace benson;
@@ -131,13 +131,15 @@ void bind_cone(nb::module_& module) {
              },
              nb::arg("normal"), nb::arg("hint") = -1, nb::arg("stop").none() = nb::none())
         .def("cut_many",
-             [](Cone& cone, Matrix normals, Ints targets) {
+             [](Cone& cone, Matrix normals, Ints targets, nb::handle stop) {
                  require(normals.shape(0) == targets.size() &&
                              static_cast<int>(normals.shape(1)) == cone.dimension(),
                          "shapes differ");
                  const std::vector<int> slots = to_vector(targets);
-                 return to_array(unlocked(nb::none(), [&](Watch&) { return cone.cut_many(normals.data(), slots); }));
-             })
+                 const auto made = unlocked(stop, [&](Watch& w) { return cone.cut_many(normals.data(), slots, w); });
+                 return nb::bytes(made.data(), made.size());
+             },
+             nb::arg(), nb::arg(), nb::arg("stop").none() = nb::none())
         .def("keep_lines", &Cone::keep_lines)
         .def("polish", &Cone::polish)
         .def("audit",
@@ -158,6 +160,7 @@ void bind_cone(nb::module_& module) {
              [](Cone& cone, Ints slots, Doubles gaps, std::int64_t label) {
                  require(gaps.size() <= slots.size(), "more gaps than slots");
                  for (int k = 0; k < count(gaps); ++k) {
+                     if (slots(k) == -1 || std::isnan(gaps(k))) continue;
                      require(cone.incidence().has(slots(k)), "empty slot");
                      cone.record(slots(k), gaps(k), label + k);
                  }
@@ -219,41 +222,19 @@ bool load(Simplex& simplex, Ints basic, Doubles values, nb::handle stop) {
     return unlocked(stop, [&](Watch& watch) { return simplex.load(sorted, values.data(), watch); });
 }
 
-nb::object x_of(const Simplex& simplex, const Vector& variables) {
-    return to_array(Vector(variables.begin(), variables.begin() + simplex.model().columns));
-}
-
-// One LP after another, until an inequality (weights, constant) fails by more than its allowance.
-nb::tuple test_inequalities(Simplex& simplex, Matrix inequalities, Doubles allowances,
-                            Doubles centre, Doubles tie_break, nb::handle stop) {
+nb::object test(Simplex& simplex, Matrix rows, Doubles allowances, Doubles centre, Doubles tie_break,
+               bool past_failures, nb::handle stop) {
     const int q = simplex.model().outputs;
-    require(static_cast<int>(inequalities.shape(1)) == q + 1 && count(centre) == q &&
-                count(tie_break) == q && allowances.size() == inequalities.shape(0),
+    require(static_cast<int>(rows.shape(1)) == q + 1 && count(centre) == q && count(tie_break) == q &&
+                allowances.size() == rows.shape(0),
             "shapes differ");
-    Vector gaps, witness;
-    Verdict verdict = Verdict::optimal;
-    unlocked(stop, [&](Watch& watch) {
-        for (int k = 0; k < count(allowances) && witness.empty(); ++k) {
-            watch.poll();
-            const double* weights = &inequalities(k, 0);
-            verdict = simplex.minimise(weights, watch);
-            double gap = verdict == Verdict::optimal ? -weights[q] - simplex.value() : infinity;
-            for (int i = 0; i < q; ++i) gap += weights[i] * centre(i);
-            if (verdict == Verdict::optimal && gap > allowances(k))
-                verdict = simplex.finish_point(weights, tie_break.data(), watch);
-            if (verdict == Verdict::doubtful) break;
-            gaps.push_back(gap);
-            if (gap <= allowances(k)) continue;
-            const bool bounded = verdict == Verdict::optimal;
-            witness = simplex.image(bounded ? simplex.values() : simplex.ray());
-            for (int i = 0; bounded && i < q; ++i) witness[i] -= centre(i);
-            witness.push_back(bounded);
-        }
-    });
-    if (witness.empty())
-        return nb::make_tuple(to_array(gaps), nb::none(), nb::none());
-    return nb::make_tuple(to_array(gaps), to_array(witness),
-                          x_of(simplex, witness[q] != 0 ? simplex.values() : simplex.ray()));
+    const Inequalities batch{rows.data(), allowances.data(), centre.data(), tie_break.data(), count(allowances)};
+    Findings found = unlocked(stop, [&](Watch& watch) { return test_inequalities(simplex, batch, past_failures, watch); });
+    if (found.failed.empty() && found.supports.empty()) return nb::none();
+    return nb::make_tuple(to_array(std::move(found.gaps)), to_array(std::move(found.failed)),
+                          to_array(std::move(found.witnesses), q + 1),
+                          to_array(std::move(found.supports), q + 1),
+                          to_array(std::move(found.preimages), simplex.model().columns));
 }
 
 void bind_simplex(nb::module_& module) {
@@ -271,12 +252,14 @@ void bind_simplex(nb::module_& module) {
                  return unlocked(ask, [&](Watch& watch) { return simplex.load(mark, watch); });
              },
              nb::arg(), stop)
-        .def("test_inequalities", &test_inequalities, nb::arg(), nb::arg(), nb::arg(), nb::arg(), stop)
+        .def("test_inequalities", &test, nb::arg(), nb::arg("allowances"), nb::arg("centre"), nb::arg("tie_break"),
+             nb::arg("past_failures") = true, stop)
         .def("move_rows",
              [](Simplex& simplex, Doubles targets, nb::handle ask) {
                  require(simplex.model().outputs == 1 && count(targets) <= simplex.model().rows,
                          "shapes differ");
                  const double weight = 1;
+                 ++simplex.solved;
                  return Verdict::optimal == unlocked(ask, [&](Watch& watch) {
                      return simplex.move_rows(targets.data(), count(targets), &weight, watch);
                  });
@@ -293,7 +276,13 @@ void bind_simplex(nb::module_& module) {
         .def_rw("precision", &Simplex::precision)
         .def("values", [](const Simplex& simplex) { return to_array(simplex.values()); })
         .def("basic", [](const Simplex& simplex) { return to_array(simplex.basic()); })
-        .def("take_pivots", [](Simplex& simplex) { return std::exchange(simplex.pivots, 0); });
+        .def("basis",
+             [](const Simplex& simplex) -> nb::object {
+                 if (!simplex.is_loaded()) return nb::none();
+                 return nb::make_tuple(to_array(simplex.basic()), to_array(simplex.values()));
+             })
+        .def("take_counts",
+             [](Simplex& s) { return nb::make_tuple(std::exchange(s.solved, 0), std::exchange(s.pivots, 0)); });
 }
 
 }  // namespace

@@ -61,8 +61,10 @@ int Cone::cut(const double* normal, int hint, Watch& watch) {
     ++visit_;
     const int start = find_cut_off(hint, watch);
     if (start < 0) return -1;
-    if (incidence_.uses_bitmaps() && rank() > 6) sort_all(watch);
+    const bool sweeping = rank() > 12 || (rank() > 6 && 30 * usual_removal_ > size());
+    if (sweeping && incidence_.uses_bitmaps()) sort_all(watch);
     else explore(start, watch);
+    usual_removal_ += (count(outside_) - usual_removal_) / 8;
 
     const int number = add_constraint(normal_.data());
     for (int slot : on_) incidence_.append(slot, number);
@@ -80,16 +82,21 @@ int Cone::cut(const double* normal, int hint, Watch& watch) {
     return number;
 }
 
-std::vector<std::uint8_t> Cone::cut_many(const double* normals, const std::vector<int>& targets) {
-    Watch unlimited([] { return false; });
+std::vector<std::uint8_t> Cone::cut_many(const double* normals, const std::vector<int>& targets,
+                                         Watch& watch) {
     const std::int64_t old = births_;
     const auto is_old = [&](int slot) { return states_[slot].born <= old; };
     std::vector<std::uint8_t> made(targets.size());
     std::vector<int> gone;
     std::vector<Ticket> fresh;
     for (std::size_t k = 0; k < targets.size() && consistent; ++k) {
-        if (!incidence_.has(targets[k]) || !is_old(targets[k])) continue;
-        made[k] = cut(normals + k * dimension_, targets[k], unlimited) >= 0;
+        if (targets[k] != -1 && !(incidence_.has(targets[k]) && is_old(targets[k]))) continue;
+        try {
+            watch.poll();
+            made[k] = cut(normals + k * dimension_, targets[k], watch) >= 0;
+        } catch (const Stopped&) {
+            break;
+        }
         std::copy_if(removed.begin(), removed.end(), std::back_inserter(gone), is_old);
         for (int slot : added) fresh.push_back({slot, states_[slot].born});
     }

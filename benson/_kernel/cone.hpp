@@ -25,8 +25,10 @@ public:
     // that is cut off or near one. If `watch` stops it, the cone is as it was.
     int cut(const double* normal, int hint, Watch& watch);
     // Makes each cut whose target slot has not been cut off by then, and says which cut anything.
-    // `added` and `removed` are net of them all. It ends early if the cone becomes inconsistent.
-    std::vector<std::uint8_t> cut_many(const double* normals, const std::vector<int>& targets);
+    // A target of -1 is none. `added` and `removed` are net of them all. It ends early, without
+    // throwing, if `watch` stops it or the cone becomes inconsistent.
+    std::vector<std::uint8_t> cut_many(const double* normals, const std::vector<int>& targets,
+                                       Watch& watch);
     // From now on, cuts are projected so that they leave the lines alone.
     void keep_lines() { lines_kept_ = true; }
     // Recomputes the generators that have drifted from their constraints.
@@ -99,7 +101,7 @@ private:
     void measure_pointed_dimension();
 
     int dimension_, pointed_dimension_ = 0;
-    double tolerance_, reach_, floor_ = 0;
+    double tolerance_, reach_, floor_ = 0, usual_removal_ = 0;
     bool lines_kept_ = false;
     std::vector<double> lines_, constraints_, points_, goal_;
     std::vector<double> interior_;  // the sum of the constraints: positive on every generator

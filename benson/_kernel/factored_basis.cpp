@@ -57,7 +57,7 @@ public:
     void row(int position, Vector& out) override {
         std::fill(work_.begin(), work_.end(), 0.0);
         work_[position] = 1;
-        multiply(out, 1e-14);
+        multiply(out, 1e-14, position);
     }
 
     void combine_rows(const Vector& factors, Vector& out) override {
@@ -125,8 +125,8 @@ private:
     }
 
     // out = work' T, passing over multipliers up to `negligible`.
-    void multiply(Vector& out, double negligible) {
-        lu_.solve_transposed(work_);
+    void multiply(Vector& out, double negligible, int only_entry = -1) {
+        lu_.solve_transposed(work_, only_entry);
         std::fill(out.begin(), out.end(), 0.0);
         double* __restrict sums = out.data();
         const int* __restrict slots = slots_.data();

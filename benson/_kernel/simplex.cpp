@@ -10,9 +10,11 @@ namespace benson {
 Simplex::Simplex(Model model, Vector lower, Vector upper, bool dense)
     : model_(std::move(model)), m_(model_.rows), n_(model_.columns), basis_(dense ? make_tableau(model_) : make_factored_basis(model_)),
       lower_(std::move(lower)), upper_(std::move(upper)), values_(n_ + m_), ray_(n_ + m_),
-      costs_(n_), resting_(n_), lengths_(n_, 1.0), probe_(n_), up_(n_), down_(n_), offsets_(m_),
-      probe_values_(n_ + m_), largest_objective_(model_.outputs), column_(m_), row_(n_),
-      products_(n_), residual_(m_), change_(m_), held_(n_ + m_), dense_(dense), exact_lengths_(dense) {
+      costs_(n_), resting_(n_), lengths_(n_, 1.0), probe_(n_), up_(n_), down_(n_),
+      heights_(m_), floors_(m_), ceilings_(m_), noise_(m_ + 256), offsets_(m_),
+      last_weights_(model_.outputs), probe_values_(n_ + m_), largest_objective_(model_.outputs), column_(m_), row_(n_),
+      products_(n_), residual_(m_), change_(m_), held_(n_ + m_), dense_(dense), 
+      exact_lengths_(dense || double(m_) * (count(model_.entry) + n_) < 5e7) {
     // Reduced costs must give the objective at every solution of A x = activities. One random
     // solution tests them all.
     for (int j = 0; j < n_; ++j) {
@@ -23,6 +25,7 @@ Simplex::Simplex(Model model, Vector lower, Vector upper, bool dense)
             largest_objective_[k] = std::max(largest_objective_[k],
                                              std::abs(model_.objectives[std::size_t(k) * n_ + j]));
     }
+    for (double& entry : noise_) entry = random();
     probe_image_ = image(probe_values_);
 }
 
@@ -163,9 +166,11 @@ bool Simplex::ray_descends(const double* weights) {
 
 Verdict Simplex::minimise(const double* weights, Watch& watch) {
     if (!loaded_) return Verdict::doubtful;
+    std::copy_n(weights, model_.outputs, last_weights_.begin());
+    ++lps_;
     price(weights);
     for (int attempt = 0; attempt < 4 && loaded_; ++attempt) {
-        const Verdict verdict = primal_steps(weights, watch);
+        const Verdict verdict = iterate(&Simplex::primal_steps, weights, watch);
         if (verdict == Verdict::unbounded) return verdict;
         if (verdict == Verdict::optimal && costs_are_exact(weights)) {
             objective_ = vectors::dot(costs_.data(), resting_.data(), n_);
@@ -182,10 +187,10 @@ Verdict Simplex::minimise(const double* weights, Watch& watch) {
 Verdict Simplex::make_feasible(const double* weights, Watch& watch) {
     for (int attempt = 0; attempt < 4 && loaded_; ++attempt) {
         const bool converged = refine(values_) < 1e-11;
-        if (converged && most_infeasible() < 0) return Verdict::optimal;
+        if (converged && is_feasible()) return Verdict::optimal;
         if (attempt > 0 || !converged) refresh(weights, watch);
         else price(weights);
-        if (!loaded_ || dual_steps(weights, watch) != Verdict::optimal) continue;
+        if (!loaded_ || iterate(&Simplex::dual_steps, weights, watch) != Verdict::optimal) continue;
         if (minimise(weights, watch) != Verdict::optimal) break;
     }
     loaded_ = false;
@@ -193,10 +198,17 @@ Verdict Simplex::make_feasible(const double* weights, Watch& watch) {
 }
 
 Verdict Simplex::finish_point(const double* weights, const double* tie_break, Watch& watch) {
-    int free_slots = 0;
+    const auto is_tied = [&](int slot) {
+        return std::abs(costs_[slot]) <= cost_tolerance_ && up_[slot] + down_[slot] > 0;
+    };
+    candidates_.clear();
     for (int slot = 0; slot < n_; ++slot)
-        free_slots += (std::abs(costs_[slot]) <= cost_tolerance_) & (up_[slot] + down_[slot] > 0);
-    if (free_slots > 0) {
+        if (is_tied(slot)) candidates_.push_back(slot);
+    if (!candidates_.empty()) basis_->reduced_costs(tie_break, row_);
+    const auto improves = [&](int slot) {
+        return std::max(-row_[slot] * up_[slot], row_[slot] * down_[slot]) > cost_tolerance_;
+    };
+    if (std::any_of(candidates_.begin(), candidates_.end(), improves)) {
         struct Release {
             Simplex& simplex;
             ~Release() {
@@ -213,7 +225,7 @@ Verdict Simplex::finish_point(const double* weights, const double* tie_break, Wa
             }
         price(tie_break);
         // However this ends, the point stays on the optimal face.
-        primal_steps(tie_break, watch);
+        iterate(&Simplex::primal_steps, tie_break, watch);
     }
     return make_feasible(weights, watch);
 }

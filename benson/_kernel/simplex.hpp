@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <random>
 
 #include "basis.hpp"
@@ -43,6 +44,7 @@ public:
     Verdict move_rows(const double* targets, int size, const double* weights, Watch& watch);
 
     bool is_loaded() const { return loaded_; }
+    const Vector& last_weights() const { return last_weights_; }
     double value() const { return objective_; }
     // The multipliers of the last `size` rows, then the rest of the dual objective.
     Vector supporting_plane(int size, const double* weights);
@@ -53,7 +55,7 @@ public:
     const Model& model() const { return model_; }
 
     double precision = 1e-11;  // of feasibility and of reduced costs
-    std::int64_t pivots = 0;
+    std::int64_t solved = 0, pivots = 0;  // for the caller to read and reset
 
 private:
     struct Step {
@@ -73,16 +75,21 @@ private:
     bool ray_descends(const double* weights);
 
     // simplex_steps.cpp: the pivoting rules.
-    Verdict primal_steps(const double* weights, Watch& watch);
-    Verdict dual_steps(const double* weights, Watch& watch);
+    class Pivoting;
+    Verdict iterate(std::optional<Verdict> (Simplex::*steps)(const double*, Watch&),
+                    const double* weights, Watch& watch);
+    std::optional<Verdict> primal_steps(const double* weights, Watch& watch);
+    std::optional<Verdict> dual_steps(const double* weights, Watch& watch);
     Step primal_ratio_test(double direction, double smallest_pivot);
-    int dual_ratio_test(double direction);
+    int dual_ratio_test(double direction, double smallest_pivot);
+    bool is_feasible();
     int most_infeasible() const;
     void move(int slot, double distance);
     void exchange(int position, int slot);
     void note_step(bool stalled, Watch& watch);
     void perturb();
     void describe_slot(int slot);
+    void describe_position(int position);
     double slack_of(double bound) const { return precision * std::max(1.0, 0.01 * std::abs(bound)); }
     double random() { return 1 + generator_() * (1.0 / std::minstd_rand::max()); }
 
@@ -92,16 +99,18 @@ private:
     Vector lower_, upper_, values_, ray_;                  // by variable
     Vector costs_, resting_, lengths_, probe_;  // by slot
     std::vector<float> up_, down_;              // 1 where a slot may move that way
+    Vector heights_, floors_, ceilings_;         // by position
+    Vector noise_;
     Vector offsets_;  // infinitesimal shifts of the basic variables that break ties
     Vector cost_offsets_;
     std::vector<int> candidates_;
-    Vector probe_values_, probe_image_, largest_objective_;
+    Vector last_weights_, probe_values_, probe_image_, largest_objective_;
     Vector column_, row_, products_, residual_, change_;
     std::vector<char> held_;  // variables that the tie-break must leave alone
     double objective_ = 0, cost_tolerance_ = 0, cost_scale_ = 0;
     double ignored_costs_ = 0;  // what zeroing harmless costs took from the probe
-    bool loaded_ = false, holding_ = false, dense_, exact_lengths_;
-    std::int64_t steps_ = 0, stalls_ = 0;
+    bool loaded_ = false, holding_ = false, perturbed_ = false, dense_, exact_lengths_;
+    std::int64_t budget_ = 0, lps_ = 0, steps_ = 0, stalls_ = 0;
     std::minstd_rand generator_;
 };
 

@@ -21,18 +21,40 @@ void Simplex::describe_slot(int slot) {
     probe_[slot] = probe_values_[j];
 }
 
+// While pivoting, the basic variables' values and bounds are kept by position, for speed.
+class Simplex::Pivoting {
+public:
+    explicit Pivoting(Simplex& simplex) : simplex_(simplex) {
+        for (int i = 0; i < simplex.m_; ++i) simplex.describe_position(i);
+    }
+    ~Pivoting() {
+        for (int i = 0; i < simplex_.m_; ++i) simplex_.values_[simplex_.basis_->basic[i]] = simplex_.heights_[i];
+    }
+
+private:
+    Simplex& simplex_;
+};
+
+void Simplex::describe_position(int position) {
+    const int j = basis_->basic[position];
+    heights_[position] = values_[j];
+    floors_[position] = lower_[j];
+    ceilings_[position] = upper_[j];
+}
+
 // Moves each basic variable an infinitesimal, random distance off its nearer bound.
 void Simplex::perturb() {
-    for (int i = 0; i < m_; ++i) {
-        const int j = basis_->basic[i];
-        offsets_[i] = values_[j] - lower_[j] <= upper_[j] - values_[j] ? random() : -random();
-    }
+    const double* noise = &noise_[generator_() % (noise_.size() - m_)];
+    for (int i = 0; i < m_; ++i)
+        offsets_[i] = heights_[i] - floors_[i] <= ceilings_[i] - heights_[i] ? noise[i] : -noise[i];
+    perturbed_ = true;
 }
 
 // Moves a nonbasic variable whose column is in `column_`; the basic ones follow.
 void Simplex::move(int slot, double distance) {
     values_[basis_->nonbasic[slot]] += distance;
-    for (int i = 0; i < m_; ++i) values_[basis_->basic[i]] += distance * column_[i];
+    vectors::add_multiple(heights_.data(), distance, column_.data(), m_);
+    perturbed_ = false;
 }
 
 // Pivots, given `column_` and `row_`.
@@ -46,110 +68,104 @@ void Simplex::exchange(int position, int slot) {
     lengths_[slot] = std::max(length / (pivot * pivot), 1.0);
     if (!exact_lengths_ && lengths_[slot] > 1e6) std::fill(lengths_.begin(), lengths_.end(), 1.0);
     describe_slot(slot);
+    describe_position(position);
     ++pivots;
 }
 
-// Exact edge lengths double the cost of a sparse pivot. They repay that only where most steps are
-// degenerate; elsewhere Devex's estimates do as well.
+// Exact edge lengths double the cost of a sparse pivot. They repay that only in long LPs whose
+// steps are mostly degenerate; elsewhere Devex's estimates do as well.
 void Simplex::note_step(bool stalled, Watch& watch) {
     if (dense_ || holding_) return;
     stalls_ += stalled;
-    if (++steps_ < 100 || steps_ < m_ / 4) return;
-    const bool wanted = stalls_ > (exact_lengths_ ? 0.5 : 0.75) * steps_;
+    if (++steps_ < std::max(300, m_)) return;
+    const bool wanted = stalls_ > (exact_lengths_ ? 0.6 : 0.85) * steps_ && steps_ > 20 * lps_;
     if (wanted && !exact_lengths_) basis_->edge_lengths(lengths_, watch);
     exact_lengths_ = wanted;
+    steps_ = stalls_ = lps_ = 0;
 }
 
 Simplex::Step Simplex::primal_ratio_test(double direction, double smallest_pivot) {
-    double reach = infinity, largest_stuck = 0;
-    Vector& room = change_;
+    Vector& steps = change_;
+    const double reach = vectors::longest_step(steps.data(), heights_.data(), floors_.data(), ceilings_.data(),
+                                               column_.data(), direction, m_, smallest_pivot, precision);
+    if (reach == infinity) return {};
+    candidates_.clear();
+    int largest = -1;
     for (int i = 0; i < m_; ++i) {
-        const double rate = direction * column_[i], speed = std::abs(rate);
-        room[i] = infinity;
-        if (speed <= smallest_pivot) continue;
-        const int j = basis_->basic[i];
-        const double bound = rate > 0 ? upper_[j] : lower_[j];
-        if (std::isinf(bound)) continue;
-        const double distance = rate > 0 ? bound - values_[j] : values_[j] - bound;
-        const double slack = slack_of(bound);
-        room[i] = distance > slack ? distance : 0;
-        if (room[i] == 0) largest_stuck = std::max(largest_stuck, speed);
-        const double allowed = std::max(distance, 0.0) + 0.1 * slack;
-        if (allowed < reach * speed) reach = allowed / speed;
+        if (steps[i] > reach) continue;
+        candidates_.push_back(i);
+        if (largest < 0 || std::abs(column_[i]) > std::abs(column_[largest])) largest = i;
     }
-    Step step;
+    Step step{largest, steps[largest]};
+    if (step.length > 0 || candidates_.size() == 1) return step;
+    // Among variables that are stuck, the perturbed problem decides; but not for a tiny pivot.
+    if (!perturbed_) perturb();
     double best = infinity;
-    for (int i = 0; i < m_ && largest_stuck > 0; ++i) {
+    for (int i : candidates_) {
         const double rate = direction * column_[i];
-        if (room[i] > 0 || std::abs(rate) < 1e-4 * largest_stuck) continue;
-        const int j = basis_->basic[i];
+        if (steps[i] > 0 || std::abs(rate) < 1e-4 * std::abs(column_[largest])) continue;
         if (offsets_[i] * rate >= 0) offsets_[i] = std::copysign(1e-3 * random(), -rate);
-        const double ratio = lower_[j] == upper_[j] ? -std::abs(rate) : -offsets_[i] / rate;
+        const double ratio = floors_[i] == ceilings_[i] ? -std::abs(rate) : -offsets_[i] / rate;
         if (ratio < best) {
             best = ratio;
-            step = {i, 0};
+            step.position = i;
         }
-    }
-    // A tiny pivot is the last choice, even among the variables that are stuck.
-    if (largest_stuck > 1e-5) return step;
-    for (int i = 0; i < m_; ++i) {
-        const double speed = std::abs(column_[i]);
-        if (room[i] == infinity || room[i] > reach * speed) continue;
-        if (step.position < 0 || speed > std::abs(column_[step.position])) step = {i, room[i] / speed};
     }
     return step;
 }
 
-Verdict Simplex::primal_steps(const double* weights, Watch& watch) {
-    bool perturbed = false;
-    for (long long left = 2000 + 50LL * m_ + 5LL * n_; left > 0; --left) {
+// Runs `steps` until it has a verdict, factorising again whenever it stops for that.
+Verdict Simplex::iterate(std::optional<Verdict> (Simplex::*steps)(const double*, Watch&),
+                         const double* weights, Watch& watch) {
+    for (budget_ = 2000 + 50LL * m_ + 5LL * n_; loaded_; refresh(weights, watch)) {
+        const Pivoting pivoting(*this);
+        if (const auto verdict = (this->*steps)(weights, watch)) return *verdict;
+    }
+    return Verdict::doubtful;
+}
+
+std::optional<Verdict> Simplex::primal_steps(const double* weights, Watch& watch) {
+    for (perturbed_ = false; budget_ > 0; --budget_) {
         const int slot = vectors::steepest(costs_.data(), up_.data(), down_.data(), lengths_.data(),
                                            n_, cost_tolerance_);
         if (slot < 0) return Verdict::optimal;
         watch.poll();
-        if (basis_->is_stale()) {
-            refresh(weights, watch);
-            if (!loaded_) break;
-            perturbed = false;
-            continue;
-        }
+        if (basis_->is_stale()) return std::nullopt;
         const int entering = basis_->nonbasic[slot];
         const double direction = costs_[slot] < 0 ? 1 : -1;
         const double far_bound = direction > 0 ? upper_[entering] : lower_[entering];
         const double span = std::abs(far_bound - values_[entering]);
         basis_->column(slot, column_);
-        if (!std::exchange(perturbed, true)) perturb();
         Step step = primal_ratio_test(direction, safe_pivot);
-        if (step.position < 0 && span == infinity) {
-            // Before calling it a ray, look at the exact column for anything that blocks.
+        // Over a long step even a slow variable meets its bound, so look at the exact column.
+        if (std::min(span, step.length) > 1e3) {
             std::fill(ray_.begin(), ray_.end(), 0.0);
             ray_[entering] = direction;
-            double longest = 1;
             if (refine(ray_) > 1e-11) break;
+            double longest = 1;
             for (int i = 0; i < m_; ++i) {
                 column_[i] = direction * ray_[basis_->basic[i]];
                 longest = std::max(longest, std::abs(column_[i]));
             }
-            if (!ray_descends(weights)) {
+            step = primal_ratio_test(direction, last_resort_pivot * longest);
+            const bool endless = step.position < 0 && span == infinity;
+            if (endless && ray_descends(weights)) return Verdict::unbounded;
+            if (endless) {
                 ignored_costs_ += costs_[slot] * probe_[slot];
                 costs_[slot] = 0;
                 continue;
             }
-            step = primal_ratio_test(direction, last_resort_pivot * longest);
-            if (step.position < 0) return Verdict::unbounded;
         }
         if (span <= step.length) {
             move(slot, direction * span);
             values_[entering] = far_bound;
             describe_slot(slot);
-            perturbed = false;
             continue;
         }
         const int position = step.position, leaving = basis_->basic[position];
         if (step.length > 0) {
             move(slot, direction * step.length);
-            perturbed = false;
-        } else {
+        } else if (perturbed_) {
             const double shift = lower_[leaving] == upper_[leaving] ? 0 : -offsets_[position] / column_[position];
             vectors::add_multiple(offsets_.data(), shift, column_.data(), m_);
             offsets_[position] = shift;
@@ -166,9 +182,8 @@ int Simplex::most_infeasible() const {
     int worst = -1;
     double largest = 0;
     for (int i = 0; i < m_; ++i) {
-        const int j = basis_->basic[i];
-        const double excess = std::max(lower_[j] - values_[j], values_[j] - upper_[j]);
-        if (excess > largest && excess > 4 * slack_of(values_[j])) {
+        const double excess = std::max(floors_[i] - heights_[i], heights_[i] - ceilings_[i]);
+        if (excess > largest && excess > 4 * slack_of(heights_[i])) {
             largest = excess;
             worst = i;
         }
@@ -176,14 +191,19 @@ int Simplex::most_infeasible() const {
     return worst;
 }
 
+bool Simplex::is_feasible() {
+    const Pivoting pivoting(*this);
+    return most_infeasible() < 0;
+}
+
 // The slot that may enter so that the leaving variable moves in `direction`, or -1. Ties between
 // costs at zero are broken by `cost_offsets_`, as ties between values are by `offsets_`.
-int Simplex::dual_ratio_test(double direction) {
+int Simplex::dual_ratio_test(double direction, double smallest_pivot) {
     double reach = infinity, largest_stuck = 0;
     candidates_.clear();
     for (int slot = 0; slot < n_; ++slot) {
         const double rate = direction * row_[slot];
-        if (std::max(rate * up_[slot], -rate * down_[slot]) <= safe_pivot) continue;
+        if (std::max(rate * up_[slot], -rate * down_[slot]) <= smallest_pivot) continue;
         const double speed = std::abs(rate), room = std::max(rate > 0 ? costs_[slot] : -costs_[slot], 0.0);
         if (room > reach * speed) continue;
         if (room <= cost_tolerance_) largest_stuck = std::max(largest_stuck, speed);
@@ -211,28 +231,24 @@ int Simplex::dual_ratio_test(double direction) {
     return chosen;
 }
 
-Verdict Simplex::dual_steps(const double* weights, Watch& watch) {
-    cost_offsets_.clear();
-    for (long long left = 2000 + 50LL * m_ + 5LL * n_; left > 0; --left) {
+std::optional<Verdict> Simplex::dual_steps(const double*, Watch& watch) {
+    for (cost_offsets_.clear(); budget_ > 0; --budget_) {
         const int position = most_infeasible();
         if (position < 0) return Verdict::optimal;
         watch.poll();
-        if (basis_->is_stale()) {
-            refresh(weights, watch);
-            if (!loaded_) break;
-            cost_offsets_.clear();
-            continue;
-        }
+        if (basis_->is_stale()) return std::nullopt;
         if (cost_offsets_.empty())
             for (int slot = 0; slot < n_; ++slot) cost_offsets_.push_back((up_[slot] - down_[slot]) * random());
         const int leaving = basis_->basic[position];
-        const double target = std::clamp(values_[leaving], lower_[leaving], upper_[leaving]);
+        const double target = std::clamp(heights_[position], lower_[leaving], upper_[leaving]);
         basis_->row(position, row_);
-        const int slot = dual_ratio_test(target > values_[leaving] ? 1 : -1);
+        const double direction = target > heights_[position] ? 1 : -1;
+        int slot = dual_ratio_test(direction, safe_pivot);
+        if (slot < 0) slot = dual_ratio_test(direction, last_resort_pivot);
         if (slot < 0) break;
         basis_->column(slot, column_);
         if (std::abs(column_[position] - row_[slot]) > 1e-4 * std::abs(row_[slot])) break;
-        move(slot, (target - values_[leaving]) / column_[position]);
+        move(slot, (target - heights_[position]) / column_[position]);
         values_[leaving] = target;
         const double shift = cost_offsets_[slot] / row_[slot];
         vectors::add_multiple(cost_offsets_.data(), -shift, row_.data(), n_);

@@ -182,15 +182,25 @@ void SparseLu::solve(std::vector<double>& x) const {
     std::for_each(updates_.begin(), updates_.end(), spread);
 }
 
-void SparseLu::solve_transposed(std::vector<double>& x) const {
+void SparseLu::solve_transposed(std::vector<double>& x, int only_entry) const {
+    // Each update changes one entry, so a unit vector stays short while it passes through them.
+    std::vector<int> support;
+    if (only_entry >= 0) support.push_back(only_entry);
     const auto gather = [&](const Run& run) {
-        double sum = run.end < 0 ? vectors::dot(x.data(), &dense_[run.begin], size_) : 0;
+        double sum = 0;
+        if (run.end < 0 && support.empty()) sum = vectors::dot(x.data(), &dense_[run.begin], size_);
+        else if (run.end < 0) for (int i : support) sum += x[i] * dense_[run.begin + i];
         for (int k = run.begin; k < run.end; ++k) sum += x[entries_[k].index] * entries_[k].value;
         // What is left of a cancellation is rounding, and would fill everything after it.
         const double rest = x[run.pivot] - sum;
         x[run.pivot] = std::abs(rest) <= dust * std::abs(sum) ? 0 : rest * run.inverse;
     };
-    std::for_each(updates_.rbegin(), updates_.rend(), gather);
+    for (auto run = updates_.rbegin(); run != updates_.rend(); ++run) {
+        gather(*run);
+        if (!support.empty() && x[run->pivot] != 0 &&
+            std::find(support.begin(), support.end(), run->pivot) == support.end())
+            support.push_back(run->pivot);
+    }
     for (const Run& run : upper_rows_) {
         if (x[run.pivot] == 0) continue;
         const double value = x[run.pivot] *= run.inverse;
@@ -200,21 +210,21 @@ void SparseLu::solve_transposed(std::vector<double>& x) const {
 }
 
 void SparseLu::replace(int position, const std::vector<double>& negated) {
-    const auto matters = [](double value) { return std::abs(value) > dust; };
-    const int filled = static_cast<int>(std::count_if(negated.begin(), negated.end(), matters));
+    const int place = count(dense_);
+    dense_.resize(place + size_);
+    const int filled = vectors::negate_without_dust(&dense_[place], negated.data(), size_, dust);
+    dense_[place + position] = 0;
     const double inverse = -1 / negated[position];
     if (filled > size_ / 5) {
-        const int begin = count(dense_);
-        for (double value : negated) dense_.push_back(matters(value) ? -value : 0);
-        dense_[begin + position] = 0;
-        updates_.push_back({position, begin, -1, inverse});
+        updates_.push_back({position, place, -1, inverse});
     } else {
         const int begin = count(entries_);
         for (int i = 0; i < size_; ++i)
-            if (i != position && matters(negated[i])) entries_.push_back({i, -negated[i]});
+            if (dense_[place + i] != 0) entries_.push_back({i, dense_[place + i]});
+        dense_.resize(place);
         updates_.push_back({position, begin, count(entries_), inverse});
     }
-    update_size_ += 10 + std::min(filled, size_ / (size_ > 1500 ? 2 : 5));
+    update_size_ += 10 + std::min(filled, size_ / 5);
     update_work_ += update_size_;
 }
 

@@ -20,7 +20,8 @@ public:
     bool factorise(std::vector<std::vector<Entry>>& columns, std::vector<int>& column_at, Watch& watch);
 
     void solve(std::vector<double>& x) const;
-    void solve_transposed(std::vector<double>& x) const;
+    // `only_entry` is where x is not zero, if it is a unit vector, and -1 otherwise.
+    void solve_transposed(std::vector<double>& x, int only_entry) const;
     // Replaces a column by the one whose solve() gave `-negated`.
     void replace(int position, const std::vector<double>& negated);
 

@@ -48,6 +48,38 @@ BENSON_VECTORISED void add_multiple(double* __restrict to, double factor,
     for (int j = 0; j < size; ++j) to[j] += factor * from[j];
 }
 
+BENSON_VECTORISED int negate_without_dust(double* __restrict to, const double* __restrict from,
+                                          int size, double dust) {
+    std::int64_t left = 0;
+    for (int i = 0; i < size; ++i) {
+        const bool matters = std::abs(from[i]) > dust;
+        to[i] = matters ? -from[i] : 0.0;
+        left += matters;
+    }
+    return static_cast<int>(left);
+}
+
+BENSON_VECTORISED double longest_step(double* __restrict steps, const double* values,
+                                      const double* lower, const double* upper, const double* rates,
+                                      double direction, int size, double smallest_rate,
+                                      double precision) {
+    std::int64_t longest = bits_of(infinity);
+    for (int i = 0; i < size; ++i) {
+        const double rate = direction * rates[i], speed = std::abs(rate);
+        const double above = upper[i] - values[i], below = values[i] - lower[i];
+        const double distance = rate > 0 ? above : below, weight = 0.01 * std::abs(values[i]);
+        const double slack = precision * (weight > 1 ? weight : 1);
+        const double time = 1 / (speed > smallest_rate ? speed : 1);
+        const double room = speed > smallest_rate ? (distance > 0 ? distance : 0) : infinity;
+        steps[i] = room > slack ? room * time : 0;
+        const std::int64_t allowed = bits_of((room + 0.1 * slack) * time);
+        longest = allowed < longest ? allowed : longest;
+    }
+    double step;
+    std::memcpy(&step, &longest, sizeof step);
+    return step;
+}
+
 BENSON_VECTORISED void add_squares(double* __restrict to, const double* __restrict from, int size) {
     for (int j = 0; j < size; ++j) to[j] += from[j] * from[j];
 }

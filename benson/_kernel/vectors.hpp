@@ -12,6 +12,16 @@ double dot(const double* a, const double* b, int size, double& magnitude);
 
 void add_multiple(double* to, double factor, const double* from, int size);
 
+// Returns how many entries are left.
+int negate_without_dust(double* to, const double* from, int size, double dust);
+
+// The first pass of Harris's ratio test, for values that move at direction * rates. Sets the
+// step at which each meets its bound (0 if it is within its slack of it already), and returns the
+// longest step that takes none further beyond than a tenth of that slack.
+double longest_step(double* steps, const double* values, const double* lower, const double* upper,
+                    const double* rates, double direction, int size, double smallest_rate,
+                    double precision);
+
 void add_squares(double* to, const double* from, int size);
 
 // out[i] = row i . x, for rows that are padded to `stride`, a multiple of 8.

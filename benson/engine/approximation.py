@@ -2,32 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from benson.arrays import Floats, Indices
+from benson.arrays import Floats, Indices, Mask
 from benson.engine.insertion import spanning_rows
 from benson.engine.rows import GrowingRows, RowCollector
 from benson.engine.setup import Probes, StandardForm
 from benson.engine.task import Inner
 from benson.engine.tolerances import Tolerances
 from benson.errors import NumericalError
+from benson.lp.answer import Answer
 from benson.lp.warm import Effort, Stop
 from benson.lp.weighted import WeightedSums
 
-
-class Answer(NamedTuple):
-    """An oracle's verdict on the first few generators of a batch.
-
-    `gaps` says how far each is from valid. If the last is too far, `cut` cuts it off.
-    `points` of the image were found on the way, with their `preimages`.
-    """
-
-    gaps: Floats
-    cut: Floats | None
-    points: list[Floats]
-    preimages: list[Floats]
+# Targets for the kernel: none in particular, and one that is gone.
+ANYWHERE, _SKIP = np.int32(-1), np.int32(-2)
 
 
 class Oracle(Protocol):
@@ -39,7 +30,9 @@ class Oracle(Protocol):
 class Approximation(ABC):
     """A cone that shrinks towards the image (primal) or towards its valid inequalities (dual).
 
-    `cuts` has a row for each constraint of the cone, and `points` one for each preimage.
+    `cuts` has a row for each constraint of the cone. `evidence` is what the LPs proved from the
+    other side: points of the image (primal) or inequalities that hold on it (dual). `preimages`
+    belong to whichever of the two are points.
     """
 
     def __init__(self, form: StandardForm, tolerances: Tolerances) -> None:
@@ -47,9 +40,8 @@ class Approximation(ABC):
         self.size = len(form.centre) + 1
         self.cone = tolerances.new_cone(self.size)
         self.cuts = GrowingRows(self.size)
-        self.points = GrowingRows(self.size)
         self.preimages = RowCollector(form.task.matrix.shape[1])
-        self.supports = GrowingRows(self.size)
+        self.evidence = GrowingRows(self.size)
         self.lines_proved = False
 
     @staticmethod
@@ -58,7 +50,7 @@ class Approximation(ABC):
         """The oracle that tests generators; `sums` is a warm one to build on."""
 
     @abstractmethod
-    def seeds(self, probes: Probes) -> list[Answer]:
+    def seeds(self, probes: Probes) -> Answer:
         """The cuts that are known from the start."""
 
     @abstractmethod
@@ -66,8 +58,8 @@ class Approximation(ABC):
         """All that has been found, to start again from."""
 
     @abstractmethod
-    def note(self, slots: Indices | None, generators: Floats, answer: Answer) -> None:
-        """Keep what an answer proves. `slots` is None for what is not, or no longer, a generator."""
+    def note(self, slots: Indices, answer: Answer) -> None:
+        """Keep what an answer proves. A slot is -1 for what is not, or no longer, a generator."""
 
     @abstractmethod
     def error_weights(self) -> Floats:
@@ -81,28 +73,29 @@ class Approximation(ABC):
     def outer(self) -> Floats:
         """Framed inequalities that hold on the image."""
 
-    def apply(self, answer: Answer, hint: int, stop: Stop) -> bool:
-        """Cut the cone, and say whether that removed anything."""
-        assert answer.cut is not None
-        if self.cone.cut(answer.cut, hint, stop) < 0:
-            return False
-        self.cuts.reserve(1)[0] = answer.cut
-        return True
+    def apply(self, answer: Answer, targets: Indices, stop: Stop) -> bytes:
+        """Make the cuts whose target slots are still there, or -1. Says 1 for each that cut."""
+        made = self.cone.cut_many(answer.cuts, targets, stop)
+        self.keep(answer, np.frombuffer(made, dtype=bool) if 0 in made else slice(None))
+        return made
+
+    def keep(self, answer: Answer, made: Mask | slice) -> None:
+        self.cuts.extend(answer.cuts[made])
 
     def start(self, probes: Probes, oracle: Oracle, stop: Stop) -> None:
         """Cut by the seeds, and by LPs until the cone has only the lines that it must keep."""
         seeds = self.seeds(probes)
-        cuts = np.array([seed.cut for seed in seeds])
-        first = spanning_rows(cuts, self.cone.lines(), 1e-6)
-        for row in first:
-            self.apply(seeds[row], -1, None)
+        self.note(seeds.failed, seeds)
+        targets = np.full(len(seeds.cuts), _SKIP)
+        for row in spanning_rows(seeds.cuts, self.cone.lines(), 1e-6):
+            self.apply(seeds, np.where(np.arange(len(targets)) == row, ANYWHERE, _SKIP), None)
+            targets[row] = ANYWHERE
         while answer := self._test_lines(oracle, stop):
-            if not self.apply(answer, -1, None):
+            if not self.apply(answer, np.array([ANYWHERE]), None)[0]:
                 raise NumericalError("it is unclear whether the image is flat or has a line")
         self.cone.keep_lines()
         self.lines_proved = True
-        for row in np.delete(np.arange(len(seeds)), first).tolist():
-            self.apply(seeds[row], -1, stop)
+        self.apply(seeds, np.where(targets == _SKIP, ANYWHERE, _SKIP), stop)
 
     def errors(self) -> Floats:
         """Each generator's share of the proved error."""
@@ -114,16 +107,11 @@ class Approximation(ABC):
     def error(self) -> float:
         return float(self.errors().max(initial=0.0)) if self.lines_proved else np.inf
 
-    def keep_points(self, answer: Answer) -> None:
-        for point, preimage in zip(answer.points, answer.preimages, strict=True):
-            self.points.reserve(1)[0] = point
-            self.preimages.append(preimage)
-
     def _test_lines(self, oracle: Oracle, stop: Stop) -> Answer | None:
         lines = self.cone.lines()
         for line in np.vstack([lines, -lines]):
             answer = oracle.test(line[None], np.array([self.tolerances.cut]), stop)
-            self.note(None, line[None], answer)
-            if answer.cut is not None:
+            self.note(np.array([ANYWHERE]), answer)
+            if len(answer.cuts):
                 return answer
         return None

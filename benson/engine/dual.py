@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from benson import _kernel
-from benson.arrays import Floats, Indices
-from benson.engine.approximation import Answer, Approximation
+from benson.arrays import Floats, Indices, Mask
+from benson.engine.approximation import Approximation
 from benson.engine.description import Description
 from benson.engine.extraction import describe_hull, unframe_points, without_dust
-from benson.engine.frame import homogeneous
 from benson.engine.rows import CompactRows
 from benson.engine.setup import Probes, StandardForm
 from benson.engine.task import Inner
+from benson.lp.answer import Answer
 from benson.lp.warm import Effort, Stop
 from benson.lp.weighted import WeightedSums
 
@@ -25,10 +25,7 @@ class FacetOracle:
         self._sums = form.weighted_sums(sums)
 
     def test(self, generators: Floats, allowances: Floats, stop: Stop) -> Answer:
-        gaps, witness, x = self._sums.test(generators, allowances, stop)
-        if witness is None or x is None:
-            return Answer(gaps, None, [], [])
-        return Answer(gaps, witness, [witness], [x])
+        return self._sums.test(generators, allowances, stop)
 
     def take_effort(self) -> Effort:
         return self._sums.take_effort()
@@ -42,32 +39,20 @@ class DualApproximation(Approximation):
 
     new_oracle = FacetOracle  # type: ignore[assignment]
 
-    def seeds(self, probes: Probes) -> list[Answer]:
-        rays = homogeneous(self.form.rays, 0.0)
-        origin = np.zeros(self.form.task.matrix.shape[1])
-        found = [
-            *((ray, origin) for ray in rays),
-            *zip(probes.witnesses, probes.preimages, strict=True),
-        ]
-        self.supports.extend(probes.inequalities)
-        return [Answer(np.empty(0), point, [point], [x]) for point, x in found]
+    def seeds(self, probes: Probes) -> Answer:
+        points, preimages = self.form.with_cone(probes)
+        return Answer.known(points, probes.inequalities, preimages)
 
     def as_probes(self) -> Probes:
-        return Probes(self.points.array, self.preimages.compact().toarray(), self.supports.array)
+        return Probes(self.cuts.array, self.preimages.compact().toarray(), self.evidence.array)
 
-    def note(self, slots: Indices | None, generators: Floats, answer: Answer) -> None:
-        gaps = answer.gaps
-        if slots is not None:
-            self.cone.record(slots, gaps, 0)
-        moved = self.supports.reserve(len(gaps))
-        moved[:] = generators[: len(gaps)]
-        moved[:, -1] += gaps
+    def note(self, slots: Indices, answer: Answer) -> None:
+        self.cone.record(slots, answer.gaps, 0)
+        self.evidence.extend(answer.evidence)
 
-    def apply(self, answer: Answer, hint: int, stop: Stop) -> bool:
-        if not super().apply(answer, hint, stop):
-            return False
-        self.preimages.append(answer.preimages[0])
-        return True
+    def keep(self, answer: Answer, made: Mask | slice) -> None:
+        super().keep(answer, made)
+        self.preimages.extend(answer.preimages[made])
 
     def error_weights(self) -> Floats:
         direction, scale = self.form.task.direction, self.form.frame.scale
@@ -86,12 +71,7 @@ class DualApproximation(Approximation):
         return partial(_describe, self.cone, self.cuts.array, preimages, self.form)
 
     def outer(self) -> Floats:
-        supports = self.supports.array
-        return supports[np.isfinite(supports[:, -1])]
-
-    def __init__(self, *args: object) -> None:
-        super().__init__(*args)  # type: ignore[arg-type]
-        self.points = self.cuts
+        return self.evidence.array
 
 
 def _describe(

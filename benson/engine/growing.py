@@ -62,9 +62,11 @@ class GrowingPolytope:
         `hint` is the id of a vertex that is cut off, which saves the search for one. Should
         rounding force a rebuild, every vertex is reported as removed and added under a new id.
         """
-        row = np.append(-as_vector(normal, "normal", self._size - 1), as_vector(offset, "offset", 1))
+        row = np.append(
+            -as_vector(normal, "normal", self._size - 1), as_vector(offset, "offset", 1)
+        )
         start = int(self._slot_of[hint]) if hint is not None and self.contains_id(hint) else -1
-        self._rows.reserve(1)[0] = row
+        self._rows.extend(row[None].copy())
         row[-1] += row[:-1] @ self._frame.centre
         row[:-1] *= self._frame.scale
         self._cone.cut(row, start)
@@ -81,9 +83,13 @@ class GrowingPolytope:
         if ids.shape != (len(rows),):
             raise InputError(f"targets must have shape ({len(rows)},), but has shape {ids.shape}")
         framed = self._frame.apply_to_inequalities(rows)
-        made = self._cone.cut_many(framed, self._slots(ids)).view(bool)
+        slots = self._slots(ids)
+        # To the kernel, -1 is no target at all, and any other empty slot is one that is gone.
+        made = np.frombuffer(
+            self._cone.cut_many(framed, np.where(slots < 0, np.int32(-2), slots)), bool
+        )
         self._rows.extend(rows[made])
-        return made, self._change()
+        return made.copy(), self._change()
 
     @property
     def ids(self) -> Indices:

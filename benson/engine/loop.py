@@ -8,10 +8,13 @@ import numpy as np
 
 from benson import _kernel
 from benson.arrays import Floats, Indices
-from benson.engine.approximation import Answer, Approximation, Oracle
+from benson.engine.approximation import Approximation, Oracle
 from benson.engine.limits import Limits
 from benson.errors import NumericalError
+from benson.lp.answer import Answer
 from benson.lp.warm import Effort
+
+_BATCH = 48
 
 
 class Inconsistent(Exception):
@@ -30,21 +33,38 @@ class Loop:
         self.lp_seconds = self.polytope_seconds = 0.0
         self._heartbeat, self._next_beat = heartbeat, 0.0
 
-    def run(self, approximation: Approximation, until: float = math.inf) -> bool:
-        """Go on until nothing is pending (True) or the clock reaches `until` (False)."""
-        cone, batch = approximation.cone, 4
+    def refine(self, approximation: Approximation, eps: float) -> None:
+        """Bring the error down to `eps`."""
+
+        def aim_at(error: float, until: float = math.inf) -> None:
+            goal = error * approximation.error_weights()
+            approximation.cone.set_goal(goal, approximation.tolerances.cut)
+            self.run(approximation, until)
+
+        # An image of size 1 in its frame has about this error at the outset.
+        unit = 1 / float(np.linalg.norm(approximation.error_weights()))
+        # First the recession cone, from when on the error is finite.
+        aim_at(max(1e6 * unit, eps))
+        # Straight for the goal is fastest, but leaves whole regions untouched until the end.
+        # So a run that looks like meeting its time limit goes on in rounds that lower the error.
+        started, deadline = self.limits.started, self.limits.deadline
+        aim_at(eps * (1 - 1e-9), started + 0.3 * (deadline - started))
+        while (error := approximation.error()) > eps:
+            level = min(error, unit) / 4
+            aim_at(level if level > max(eps, 1e-7 * unit) else eps * (1 - 1e-9))
+        aim_at(eps)
+
+    def run(self, approximation: Approximation, until: float = math.inf) -> None:
+        """Go on until nothing is pending, or the clock reaches `until`."""
         while (now := self.tick()) < until:
             # The newest generators lie near the last LP's optimum, so few pivots reach theirs.
-            slots, generators, allowances = cone.pending(batch)
+            slots, generators, allowances = approximation.cone.pending(_BATCH)
             if not len(slots):
-                return True
+                return
             answer = self.oracle.test(generators, allowances, self.limits)
             self.lp_seconds += time.monotonic() - now
-            approximation.note(slots, generators, answer)
-            if answer.cut is not None:
-                self.cut(approximation, answer, slots[len(answer.gaps) - 1 :])
-            batch = min(2 * len(answer.gaps) + 8, 256)
-        return False
+            approximation.note(slots, answer)
+            self.cut(approximation, answer, slots[answer.failed])
 
     def tick(self) -> float:
         """Attend to limits and observers, and return the time."""
@@ -56,16 +76,18 @@ class Loop:
             raise _kernel.Stopped
         return now
 
-    def cut(self, approximation: Approximation, answer: Answer, failed: Indices | None) -> None:
-        """Apply an answer's cut. `failed` starts with the slot that it answers, if still there."""
+    def cut(self, approximation: Approximation, answer: Answer, targets: Indices) -> None:
+        """Apply an answer's cuts to the slots that they answer."""
+        if not len(targets):
+            return
         started = time.monotonic()
-        removed = approximation.apply(answer, -1 if failed is None else int(failed[0]), self.limits)
+        made = approximation.apply(answer, targets, self.limits)
         self.polytope_seconds += time.monotonic() - started
         if not approximation.cone.consistent:
             raise Inconsistent
-        if not removed and failed is not None:
-            assert answer.cut is not None
-            _forgive(approximation, failed[:1], answer.gaps[-1], answer.cut)
+        # A later cut may have lost its target to an earlier one; the first has no such excuse.
+        if not made[0] and targets[0] >= 0 and not self.limits():
+            _forgive(approximation, targets[:1], answer.gaps[answer.failed[0]], answer.cuts[0])
 
     def total_effort(self) -> Effort:
         self.effort.add(self.oracle.take_effort())
@@ -75,10 +97,9 @@ class Loop:
 def _forgive(approximation: Approximation, slot: Indices, gap: float, cut: Floats) -> None:
     """Settle a generator whose cut missed it, which is sound only at the edge of the tolerance."""
     cone, tolerance = approximation.cone, approximation.tolerances.cut
-    is_ray = gap == math.inf
-    if not is_ray and gap > 10 * tolerance * max(1.0, float(np.linalg.norm(cut))):
-        raise NumericalError(f"an LP found a gap of {gap:.1e}, but no cut that closes it")
-    if is_ray:
+    if gap == math.inf:
         raise NumericalError("it is unclear whether a weighted sum is bounded")
+    if gap > 10 * tolerance * max(1.0, float(np.linalg.norm(cut))):
+        raise NumericalError(f"an LP found a gap of {gap:.1e}, but no cut that closes it")
     label = cone.labels()[np.searchsorted(cone.slots(), slot[0])]
     cone.record(slot, np.array([tolerance]), int(label))

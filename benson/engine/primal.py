@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from benson.arrays import Floats, Indices
-from benson.engine.approximation import Answer, Approximation
+from benson.engine.approximation import Approximation
 from benson.engine.conversion import describe_points
 from benson.engine.dual import with_preimages
 from benson.engine.extraction import (
@@ -17,11 +17,12 @@ from benson.engine.extraction import (
     unframe_points,
     without_dust,
 )
-from benson.engine.frame import Frame, homogeneous, unit_rows
+from benson.engine.frame import Frame, unit_rows
 from benson.engine.rows import CompactRows
 from benson.engine.setup import Probes, StandardForm
 from benson.engine.task import Inner
 from benson.errors import NumericalError
+from benson.lp.answer import Answer
 from benson.lp.translated import Translations
 from benson.lp.warm import Effort, Stop
 from benson.lp.weighted import WeightedSums
@@ -45,14 +46,17 @@ class VertexOracle:
         self._form, self._sums = form, form.weighted_sums(sums)
         self._centre, self._dual_rays = form.centre, form.dual_rays
         self._data = self._sums.objectives, form.rays, search_direction(form)
-        self._points = Translations(form.scaled.region, *self._data)
+
+    @cached_property
+    def _points(self) -> Translations:
+        return Translations(self._form.scaled.region, *self._data)
 
     @cached_property
     def _rays(self) -> Translations:
         return Translations(self._form.scaled.region.recession_cone(), *self._data)
 
     def test(self, generators: Floats, allowances: Floats, stop: Stop) -> Answer:
-        gaps, points, preimages, cut = [], [], [], None
+        gaps, points, preimages, cuts = [], [], [], generators[:0]
         for generator, allowance in zip(generators, allowances.tolist(), strict=True):
             is_point = generator[-1] > _AT_INFINITY
             gap, point, x = (self._test_point if is_point else self._test_ray)(generator, stop)
@@ -62,16 +66,17 @@ class VertexOracle:
             if gap > allowance:
                 cut = self._points.supporting_inequality() if is_point else self._support(stop)
                 cut[-1] += cut[:-1] @ self._centre * is_point
+                cuts = cut[None]
                 break
             if stop is not None and stop():
                 break
-        return Answer(np.array(gaps), cut, points, preimages)
+        failed = np.full(len(cuts), len(gaps) - 1)
+        return Answer(np.array(gaps), failed, cuts, np.array(points), np.array(preimages))
 
     def take_effort(self) -> Effort:
         effort = self._sums.take_effort()
-        effort.add(self._points.take_effort())
-        if "_rays" in vars(self):
-            effort.add(self._rays.take_effort())
+        for name in vars(self).keys() & {"_points", "_rays"}:
+            effort.add(getattr(self, name).take_effort())
         return effort
 
     def _test_point(self, generator: Floats, stop: Stop) -> tuple[float, Floats, Floats]:
@@ -100,26 +105,22 @@ class PrimalApproximation(Approximation):
     """The cone over the inequalities found so far.
 
     Its generators are the outer approximation's vertices and rays. Each one that was tested is
-    labelled with the row of `points` that its LP found.
+    labelled with the row of `evidence` that its LP found.
     """
 
     new_oracle = VertexOracle  # type: ignore[assignment]
 
-    def seeds(self, probes: Probes) -> list[Answer]:
-        rays = list(homogeneous(self.form.rays, 0.0))
-        origins = [np.zeros(self.form.task.matrix.shape[1])] * len(rays)
-        found = [*rays, *probes.witnesses], [*origins, *probes.preimages]
-        self.keep_points(Answer(np.empty(0), None, *found))
-        cuts = [np.eye(self.size)[-1], *probes.inequalities]
-        return [Answer(np.empty(0), cut, [], []) for cut in cuts]
+    def seeds(self, probes: Probes) -> Answer:
+        cuts = np.vstack([np.eye(self.size)[-1], probes.inequalities])
+        return Answer.known(cuts, *self.form.with_cone(probes))
 
     def as_probes(self) -> Probes:
-        return Probes(self.points.array, self.preimages.compact().toarray(), self.cuts.array[1:])
+        return Probes(self.evidence.array, self.preimages.compact().toarray(), self.cuts.array[1:])
 
-    def note(self, slots: Indices | None, generators: Floats, answer: Answer) -> None:
-        if slots is not None:
-            self.cone.record(slots, answer.gaps, len(self.points))
-        self.keep_points(answer)
+    def note(self, slots: Indices, answer: Answer) -> None:
+        self.cone.record(slots, answer.gaps, len(self.evidence))
+        self.evidence.extend(answer.evidence)
+        self.preimages.extend(answer.preimages)
 
     def error_weights(self) -> Floats:
         form = self.form
@@ -133,7 +134,7 @@ class PrimalApproximation(Approximation):
         preimages = self.preimages.compact().scaled(self.form.scaled.column_scale)
         if exact and (described := self._describe_outer(preimages)):
             return lambda: described
-        return partial(_hull, self.points.array, preimages, self.form.shifted_frame)
+        return partial(_hull, self.evidence.array, preimages, self.form.shifted_frame)
 
     def outer(self) -> Floats:
         return self.cuts.array[1:]
@@ -153,9 +154,9 @@ class PrimalApproximation(Approximation):
         # A ray is either the image of one of the region's, or one of the cone's own, stored first.
         for row in np.flatnonzero(is_ray).tolist():
             candidates = [*range(len(self.form.rays)), labels[row]]
-            likeness = across_lines(self.points.array[candidates]) @ generators[row]
+            likeness = across_lines(self.evidence.array[candidates]) @ generators[row]
             labels[row] = candidates[int(np.argmax(likeness > likeness.max() - 1e-12))]
-        found = self.points.array[labels]
+        found = self.evidence.array[labels]
         apart = abs(across_lines(found) - unit_rows(generators)).max()
         if apart > 100 * self.tolerances.cut or has_twins(
             across_lines(found), self.tolerances.reach

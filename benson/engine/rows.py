@@ -9,30 +9,36 @@ from benson.arrays import Floats, Indices, Sparse
 
 
 class GrowingRows:
-    """A dense matrix with cheap appends."""
+    """A dense matrix with cheap appends. Rows are not copied at once: leave them unchanged."""
 
     def __init__(self, width: int) -> None:
         self._buffer = np.empty((64, width))
         self._size = 0
+        self._waiting: list[Floats] = []
 
     def __len__(self) -> int:
-        return self._size
+        return len(self.array)
 
-    def reserve(self, count: int) -> Floats:
-        """Append `count` rows, for the caller to fill."""
-        start, self._size = self._size, self._size + count
+    def extend(self, rows: Floats) -> None:
+        self._waiting.append(rows)
+        if len(self._waiting) > 128:
+            self._flush()
+
+    @property
+    def array(self) -> Floats:
+        if self._waiting:
+            self._flush()
+        return self._buffer[: self._size]
+
+    def _flush(self) -> None:
+        start = self._size
+        self._size += sum(map(len, self._waiting))
         if self._size > len(self._buffer):
             grown = np.empty((self._size * 3 // 2, self._buffer.shape[1]))
             grown[:start] = self._buffer[:start]
             self._buffer = grown
-        return self._buffer[start : self._size]
-
-    def extend(self, rows: Floats) -> None:
-        self.reserve(len(rows))[:] = rows
-
-    @property
-    def array(self) -> Floats:
-        return self._buffer[: self._size]
+        np.concatenate(self._waiting, out=self._buffer[start : self._size])
+        self._waiting.clear()
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,26 +96,27 @@ class RowCollector:
     """Collects long rows, compacting them a block at a time."""
 
     def __init__(self, width: int, earlier: CompactRows | None = None) -> None:
-        self._width = width
         self._block_size = max(16, min(512, 200_000 // max(width, 1)))
         self._blocks = [] if earlier is None else [earlier]
-        self._fresh: list[Floats] = []
+        self._fresh = [np.empty((0, width))]
+        self._waiting = 0
 
-    def append(self, row: Floats) -> None:
-        self._fresh.append(row)
-        if len(self._fresh) == self._block_size:
+    def extend(self, rows: Floats) -> None:
+        if len(rows):
+            self._fresh.append(rows)
+            self._waiting += len(rows)
+        if self._waiting >= self._block_size:
             self._flush()
 
     def compact(self) -> CompactRows:
-        if self._fresh or not self._blocks:
+        if self._waiting or not self._blocks:
             self._flush()
         self._blocks = [CompactRows.stack(self._blocks)]
         return self._blocks[0]
 
     def _flush(self) -> None:
-        rows = np.array(self._fresh).reshape(len(self._fresh), self._width)
-        self._blocks.append(CompactRows.of(rows))
-        self._fresh = []
+        self._blocks.append(CompactRows.of(np.concatenate(self._fresh)))
+        self._fresh, self._waiting = self._fresh[:1], 0
 
 
 def _stored(rows: Floats, where: np.ndarray) -> Sparse:

@@ -1,12 +1,15 @@
 """One run of the engine: set-up, the loop under its limits, repairs, and the outcome."""
 
+import dataclasses
 import math
 import time
+from contextlib import ExitStack
 
 import numpy as np
 
 from benson import _kernel
 from benson.engine.approximation import Approximation
+from benson.engine.checkpoint import Checkpoint
 from benson.engine.description import Description
 from benson.engine.dual import DualApproximation
 from benson.engine.extraction import has_twins, unframe_inequalities, without_dust
@@ -14,13 +17,15 @@ from benson.engine.limits import Limits
 from benson.engine.loop import Inconsistent, Loop
 from benson.engine.primal import PrimalApproximation
 from benson.engine.rows import CompactRows
-from benson.engine.setup import Probes, probe, scaled_form
-from benson.engine.task import Inner, Outcome, Progress, Settings, Statistics, Task
+from benson.engine.setup import Probes, StandardForm, probe, scaled_form
+from benson.engine.task import Outcome, Progress, Settings, Statistics, Task
+from benson.engine.team import Team, TeamLoop
 from benson.engine.tolerances import ladder
 from benson.errors import NumericalError
+from benson.lp.weighted import WeightedSums
 from benson.status import Status
 
-ALGORITHMS: dict[str, type[Approximation]] = {
+_ALGORITHMS: dict[str, type[Approximation]] = {
     "primal": PrimalApproximation,
     "dual": DualApproximation,
 }
@@ -42,44 +47,77 @@ def compute_image(task: Task, settings: Settings, limits: Limits) -> Outcome:
 class _Run:
     def __init__(self, task: Task, settings: Settings, limits: Limits) -> None:
         self.task, self.settings, self.limits = task, settings, limits
+        self.algorithm = _ALGORITHMS[settings.algorithm]
         self.approximation: Approximation | None = None
         self.loop: Loop | None = None
         self.repairs = 0
+        self.earlier = Statistics(settings.algorithm)
+        self.checkpoint = None
+        if settings.checkpoint is not None:
+            self.checkpoint = Checkpoint(settings.checkpoint, task, settings.algorithm)
+        self._next_report = 0.0 if settings.observer else math.inf
 
     def outcome(self) -> Outcome:
         message = None
         try:
-            status = self._solve()
+            with ExitStack() as stack:
+                status = self._solve(stack)
         except _kernel.Stopped:
-            status = self.limits.reason or Status.INTERRUPTED
+            status = self.limits.reason or Status.TIME_LIMIT
         except NumericalError as error:
             status, message = Status.NUMERICAL_TROUBLE, str(error)
+        self._save()
         return self._conclude(status, message or _MESSAGES[status])
 
-    def _solve(self) -> Status:
-        form = scaled_form(self.task)
-        sums = form.weighted_sums()
-        if not sums.is_feasible(sums.tie_break, self.limits):
+    def _solve(self, stack: ExitStack) -> Status:
+        form, settings, limits = scaled_form(self.task), self.settings, self.limits
+        if self.checkpoint and (stored := self.checkpoint.load(form, self.algorithm)):
+            self.approximation, self.earlier = stored
+            form = self.approximation.form
+        sums, started = form.weighted_sums(), time.monotonic()
+        if not sums.is_feasible(limits):
             return Status.INFEASIBLE
-        form, probes = probe(form, sums, self.limits)
-        algorithm = ALGORITHMS[self.settings.algorithm]
-        self.loop = Loop(algorithm.new_oracle(form, sums), self.limits, self._heartbeat)
-        rungs = ladder(form.frame.noise, fine=self.task.direction is None and sums.is_small)
+        # Light LPs take less time than handing them to a thread.
+        team = None
+        if settings.executor is not None or (settings.workers > 1 and sums.is_heavy):
+            team = stack.enter_context(Team(form, sums, settings, limits))
+        probes = None
+        if self.approximation is None:
+            extremes = (
+                team.extremes if team else lambda rows: [sums.extreme(w, limits) for w in rows]
+            )
+            form, probes = probe(form, sums, extremes)
+        arguments = self.algorithm.new_oracle(form, sums), limits, self._heartbeat
+        self.loop = TeamLoop(team, *arguments) if team else Loop(*arguments)
+        self.loop.lp_seconds = time.monotonic() - started
+        return self._climb(form, sums, probes, fine=sums.is_small and team is None)
+
+    def _climb(
+        self, form: StandardForm, sums: WeightedSums, probes: Probes | None, fine: bool
+    ) -> Status:
+        """Try one tolerance after another, each time from all that has been found."""
+        rungs = ladder(form.frame.noise, fine=fine and self.task.direction is None)
+        if resumed := self.approximation:
+            rungs = [resumed.tolerances, *rungs[self.earlier.repairs + 1 :]]
         for self.repairs, tolerances in enumerate(rungs):
             sums.set_precision(tolerances.lp_precision)
-            self.approximation = approximation = algorithm(form, tolerances)
-            if self._attempt(approximation, probes, last=tolerances is rungs[-1]):
-                return Status.APPROXIMATE if approximation.error() > 0 else Status.OPTIMAL
-            probes = approximation.as_probes()
+            if probes is not None:
+                self.approximation = self.algorithm(form, tolerances)
+            assert self.approximation is not None
+            if self._attempt(self.approximation, probes, last=self.repairs == len(rungs) - 1):
+                return Status.APPROXIMATE if self.approximation.error() > 0 else Status.OPTIMAL
+            probes = self.approximation.as_probes()
         raise NumericalError("at no tolerance are the incidences of vertices and facets consistent")
 
-    def _attempt(self, approximation: Approximation, probes: Probes, last: bool) -> bool:
+    def _attempt(self, approximation: Approximation, probes: Probes | None, last: bool) -> bool:
         """Run to the end, and say whether the result is sound."""
         assert self.loop is not None
         cone = approximation.cone
+        cone.threads = self.settings.workers if self.settings.executor is None else 1
         try:
-            approximation.start(probes, self.loop.oracle, self.limits)
-            self._refine(approximation, self.loop)
+            if probes is not None:
+                approximation.start(probes, self.loop.oracle, self.limits)
+            self.loop.refine(approximation, self.settings.eps)
         except Inconsistent:
             return False
         except NumericalError:
@@ -93,77 +131,73 @@ class _Run:
         split = not last and has_twins(cone.generators(), 100 * approximation.tolerances.on)
         return cone.consistent and not split
 
-    def _refine(self, approximation: Approximation, loop: Loop) -> None:
-        def aim_at(error: float, until: float = math.inf) -> bool:
-            goal = error * approximation.error_weights()
-            approximation.cone.set_goal(goal, approximation.tolerances.cut)
-            return loop.run(approximation, until)
-
-        eps, limits = self.settings.eps, self.limits
-        # An image of size 1 in its frame has about this error at the outset.
-        unit = 1 / np.linalg.norm(approximation.error_weights())
-        # First the recession cone, from when on the error is finite.
-        aim_at(max(1e6 * unit, eps))
-        # Straight for the goal is fastest, but leaves whole regions untouched until the end.
-        # So a run that may well be stopped goes on in rounds, each of which lowers the error.
-        halfway = limits.started + 0.3 * (limits.deadline - limits.started)
-        aim_at(eps, halfway)
-        while (error := approximation.error()) > eps:
-            level = min(error, unit) / 4
-            aim_at(level if level > max(eps, 1e-7 * unit) else eps * (1 - 1e-9))
-        aim_at(eps)
-
     def _heartbeat(self) -> float:
-        observer, approximation = self.settings.observer, self.approximation
-        if observer is None or approximation is None or self.loop is None:
-            return math.inf
+        """Report and save if it is time to, and say when it next will be."""
+        if self.checkpoint and time.monotonic() >= self.checkpoint.due:
+            self._save()
+        if time.monotonic() >= self._next_report:
+            self._report()
+        return min(self._next_report, self.checkpoint.due if self.checkpoint else math.inf)
+
+    def _report(self) -> None:
+        assert self.approximation is not None and self.settings.observer is not None
         started = time.monotonic()
-        errors = approximation.errors()
+        errors, statistics = self.approximation.errors(), self._statistics()
         progress = Progress(
-            seconds=started - self.limits.started,
-            lps=self.loop.total_effort().lps,
-            cuts=len(approximation.cuts),
+            seconds=statistics.seconds,
+            lps=statistics.lps,
+            cuts=statistics.cuts,
             size=len(errors),
             pending=int((errors > self.settings.eps).sum()),
             error=float(errors.max(initial=0.0)),
         )
         pause = max(0.1, 30 * (time.monotonic() - started))
-        if observer(progress):
+        if self.settings.observer(progress):
             self.limits.reason = Status.INTERRUPTED
-        return time.monotonic() + pause
+        self._next_report = time.monotonic() + pause
+
+    def _save(self) -> None:
+        approximation = self.approximation
+        if self.checkpoint and approximation and approximation.lines_proved:
+            if approximation.cone.consistent:
+                self.checkpoint.save(approximation, self._statistics())
+            else:
+                self.checkpoint.due = time.monotonic() + 1
 
     def _conclude(self, status: Status, message: str) -> Outcome:
         approximation, (q, n) = self.approximation, self.task.matrix.shape
         if approximation is None or not approximation.cone.consistent:
             nothing = CompactRows.of(np.empty((0, n)))
-            inner: Inner = Description.empty(q), nothing, nothing
-            error, outer = (
-                (0.0, None) if status is Status.INFEASIBLE else (math.inf, np.empty((0, q + 1)))
+            empty = Description.empty(q), nothing, nothing
+            if status is Status.INFEASIBLE:
+                return Outcome(status, message, 0.0, None, empty, self._statistics())
+            return Outcome(
+                status, message, math.inf, np.empty((0, q + 1)), empty, self._statistics()
             )
-            return Outcome(status, message, error, outer, inner, self._statistics())
-        exact = status is Status.OPTIMAL
-        outer = None
-        if not exact:
-            frame = approximation.form.shifted_frame
-            outer = unframe_inequalities(without_dust(approximation.outer()), frame)
-        find_inner = approximation.inner(exact)
-        found = find_inner() if status in (Status.OPTIMAL, Status.APPROXIMATE) else find_inner
-        error = 0.0 if exact else approximation.error()
-        return Outcome(status, message, error, outer, found, self._statistics())
+        if status is Status.OPTIMAL:
+            return Outcome(
+                status, message, 0.0, None, approximation.inner(True)(), self._statistics()
+            )
+        outer = without_dust(approximation.outer())
+        outer = unframe_inequalities(outer, approximation.form.shifted_frame)
+        inner = approximation.inner(False)
+        found = inner() if status is Status.APPROXIMATE else inner
+        return Outcome(status, message, approximation.error(), outer, found, self._statistics())
 
     def _statistics(self) -> Statistics:
-        seconds = time.monotonic() - self.limits.started
-        if self.loop is None or self.approximation is None:
-            return Statistics(self.settings.algorithm, seconds)
-        effort = self.loop.total_effort()
+        earlier, loop = self.earlier, self.loop
+        seconds = earlier.seconds + time.monotonic() - self.limits.started
+        if loop is None or self.approximation is None:
+            return dataclasses.replace(earlier, seconds=seconds)
+        effort = loop.total_effort()
         return Statistics(
-            self.settings.algorithm,
+            earlier.algorithm,
             seconds,
-            self.loop.lp_seconds,
-            self.loop.polytope_seconds,
-            effort.lps,
-            effort.highs_lps,
-            effort.pivots,
+            earlier.lp_seconds + loop.lp_seconds,
+            earlier.polytope_seconds + loop.polytope_seconds,
+            earlier.lps + effort.lps,
+            earlier.highs_lps + effort.highs_lps,
+            earlier.pivots + effort.pivots,
             len(self.approximation.cuts),
-            self.repairs,
+            earlier.repairs + self.repairs,
         )

@@ -1,5 +1,6 @@
 """From a task to the one standard form that the loop sees: scaled, centred and feasible."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,6 @@ from benson.engine.conversion import fit_to_rays
 from benson.engine.frame import Frame, homogeneous, unit_rows
 from benson.engine.task import Task
 from benson.lp.scaling import ScaledRegion, scale_region
-from benson.lp.warm import Stop
 from benson.lp.weighted import WeightedSums
 
 
@@ -42,6 +42,12 @@ class StandardForm:
         """The frame that leads back to the task's coordinates, offset included."""
         return Frame(self.frame.centre + self.task.offset, self.frame.scale, self.frame.noise)
 
+    def with_cone(self, probes: "Probes") -> tuple[Floats, Floats]:
+        """The cone's rays and then the probes' witnesses, with their preimages."""
+        origins = np.zeros((len(self.task.rays), self.task.matrix.shape[1]))
+        points = np.vstack([homogeneous(self.rays, 0.0), probes.witnesses])
+        return points, np.vstack([origins, probes.preimages])
+
     def weighted_sums(self, reused: WeightedSums | None = None) -> WeightedSums:
         """The weighted-sum oracle in this frame; `reused` keeps its basis."""
         sums = reused or WeightedSums(self.scaled.region, self.objectives, self.scaled.integrality)
@@ -70,26 +76,31 @@ def scaled_form(task: Task) -> StandardForm:
     return StandardForm(task, scaled, Frame(np.zeros(len(scale)), scale))
 
 
-def probe(form: StandardForm, sums: WeightedSums, stop: Stop) -> tuple[StandardForm, Probes]:
+def probe(
+    form: StandardForm,
+    sums: WeightedSums,
+    extremes: Callable[[Floats], list[tuple[Floats, Floats]]],
+) -> tuple[StandardForm, Probes]:
     """Find the image's extent, by an LP for each side of its cone or box, and fit a frame to it."""
     task, first = form.task, form.frame
     axes = np.eye(len(first.scale))
     weights = form.dual_rays if len(task.rays) else np.vstack([axes, -axes])
-    found = [sums.extreme(w, stop) for w in [np.zeros(len(axes)), *weights]]
-    # The first LP is sure to give a point, but it is no guide to the extent if others do.
+    found = extremes(weights)
+    if not any(witness[-1] for witness, _ in found):
+        weights = np.vstack([weights, np.zeros(len(axes))])
+        found += extremes(weights[-1:])
     witnesses, preimages = (np.array(rows) for rows in zip(*found, strict=True))
-    bounded = witnesses[1:, -1] > 0
-    guides = np.flatnonzero(bounded) + 1 if bounded.any() else np.zeros(1, dtype=int)
-    magnitude = (abs(preimages[guides]) @ abs(sums.objectives).T).max(axis=0)
+    bounded = witnesses[:, -1] > 0
+    magnitude = (abs(preimages[bounded]) @ abs(sums.objectives).T).max(axis=0)
     # Where a coordinate is constant, rounding in the LPs must not pass for extent.
-    magnitude = np.maximum(magnitude, 1e-2 * (np.ptp(witnesses[guides, :-1], axis=0) < 1e-13))
-    fitted = Frame.around(witnesses[guides, :-1], np.ones(len(axes)), magnitude)
-    rays = np.vstack([task.rays, without_noise(witnesses[1:][~bounded, :-1]) * first.scale])
+    magnitude = np.maximum(magnitude, 1e-2 * (np.ptp(witnesses[bounded, :-1], axis=0) < 1e-13))
+    fitted = Frame.around(witnesses[bounded, :-1], np.ones(len(axes)), magnitude)
+    rays = np.vstack([task.rays, without_noise(witnesses[~bounded, :-1]) * first.scale])
     scale = fit_to_rays(fitted.scale * first.scale, rays)
     frame = Frame(fitted.centre * first.scale, scale, fitted.noise)
     if sums.bookmarks is not None:
         sums.bookmarks.rescale(frame.scale / first.scale)
-    values = np.einsum("ij,ij->i", weights, witnesses[1:, :-1])
+    values = np.einsum("ij,ij->i", weights, witnesses[:, :-1])
     inequalities = first.invert_inequalities(homogeneous(weights, -values)[bounded])
     probes = Probes(
         frame.apply_to_points(first.invert_points(witnesses)),

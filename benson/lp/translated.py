@@ -42,8 +42,8 @@ class Translations(WarmModel):
     def translate(self, y: Floats, stop: Stop) -> tuple[float, Floats]:
         """The least z, and an x whose image is no worse than ``y + z * direction``."""
         self._by_highs = None
-        if self.simplex is not None and self.bookmarks is not None:
-            self.bookmarks.go_near(np.append(y, 1.0), self.simplex, stop)
+        key = np.append(y, 1.0)
+        self.go_near(key, stop)
         if self.simplex is None or not self.simplex.move_rows(y, stop):
             self.highs.set_row_bounds(self._targets, y, y)
             result = self.ask_highs(self._cost, stop)
@@ -55,9 +55,8 @@ class Translations(WarmModel):
                 slopes = result.row_duals[self._targets]
                 self._by_highs = np.append(slopes, result.value - slopes @ y)
                 return result.value, result.x[: self._columns]
-        self.count(1)
-        if self.bookmarks is not None:
-            self.bookmarks.add(np.append(y, 1.0), self.simplex)
+        self.count()
+        self.remember(key)
         values = self.simplex.values()
         return float(values[len(self._cost) - 1]), values[: self._columns]
 

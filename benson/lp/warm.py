@@ -1,5 +1,6 @@
 """One region held twice: in the kernel for speed, and in HiGHS for first bases and doubts."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,7 +45,9 @@ class WarmModel:
         self.effort = Effort()
         self.simplex: _kernel.Simplex | None = None
         self.bookmarks: Bookmarks | None = None
+        self._in_place: _kernel.Bookmark | None = None
         self._excess = 1000
+        self.cells: float = math.inf
         self.set_objectives(objectives)
 
     @cached_property
@@ -60,6 +63,7 @@ class WarmModel:
             return
         matrix = region.matrix.tocsc()
         dense = _tableau_is_faster(m, n, matrix.nnz)
+        self.cells = m * n if dense else math.inf
         self.simplex = _kernel.Simplex(
             matrix.indptr,
             matrix.indices,
@@ -69,15 +73,31 @@ class WarmModel:
             np.concatenate([region.upper, region.row_upper]),
             dense,
         )
-        if previous is not None:
-            self.simplex.load(previous.basic(), previous.values())
-        elif not dense:
+        if previous is not None and (basis := previous.basis()):
+            self.simplex.load(*basis)
+        if previous is None and not dense:
             self.bookmarks = Bookmarks(m, n)
 
     @property
     def is_small(self) -> bool:
-        rows, columns = self.region.matrix.shape
-        return self.simplex is not None and rows * columns < 50_000
+        return self.cells < 50_000
+
+    @property
+    def is_heavy(self) -> bool:
+        """Whether an LP is likely to take a millisecond or more."""
+        return self.simplex is None or self.bookmarks is not None
+
+    def go_near(self, key: Floats, stop: Stop) -> None:
+        """Load the stored basis that is nearest to `key`, if there is one."""
+        mark = None if self.bookmarks is None else self.bookmarks.nearest(key)
+        if self.simplex is not None and mark is not None and mark is not self._in_place:
+            self.simplex.return_to(mark, stop)
+        self._in_place = None
+
+    def remember(self, key: Floats) -> None:
+        if self.simplex is not None and self.bookmarks is not None:
+            self._in_place = self.simplex.bookmark()
+            self.bookmarks.add(key, self._in_place)
 
     def set_precision(self, precision: float) -> None:
         if self.simplex is not None:
@@ -88,10 +108,10 @@ class WarmModel:
         effort, self.effort = self.effort, Effort()
         return effort
 
-    def count(self, lps: int) -> None:
+    def count(self) -> None:
         """Book LPs that the kernel has solved, and decide whether they are heavy."""
         assert self.simplex is not None
-        pivots = self.simplex.take_pivots()
+        lps, pivots = self.simplex.take_counts()
         self.effort.lps += lps
         self.effort.pivots += pivots
         if self.bookmarks is not None:

@@ -7,12 +7,11 @@ from scipy import sparse
 
 from benson.arrays import Floats, Mask
 from benson.errors import NumericalError
+from benson.lp.answer import Answer
 from benson.lp.highs import LinearProgram
 from benson.lp.region import Region
 from benson.lp.warm import Stop, WarmModel, settled
 from benson.status import Status
-
-Finding = tuple[Floats, Floats | None, Floats | None]
 
 
 class WeightedSums(WarmModel):
@@ -27,49 +26,49 @@ class WeightedSums(WarmModel):
         self.centre = np.zeros(len(objectives))
         self.tie_break = np.ones(len(objectives))
 
-    def is_feasible(self, weights: Floats, stop: Stop) -> bool:
-        """Find a first basis, optimal for `weights` if there is such a one."""
+    def is_feasible(self, stop: Stop) -> bool:
+        """Find a first basis."""
         region = self.region
         for lower, upper in ((region.lower, region.upper), (region.row_lower, region.row_upper)):
             if ((lower > upper) | (lower == np.inf) | (upper == -np.inf)).any():
                 return False
         if self.simplex is not None and region.matrix.shape[0] == 0:
             return self.simplex.load(np.empty(0, np.int32), np.zeros(len(region.lower)))
-        result = self.ask_highs(_unit(weights @ self.objectives), stop)
-        if result.status is Status.UNBOUNDED:
-            result = self.ask_highs(np.zeros(len(region.lower)), stop)
+        result = self.ask_highs(np.zeros(len(region.lower)), stop)
         self.adopt_basis(result, stop)
         return result.status is Status.OPTIMAL
 
-    def test(self, inequalities: Floats, allowances: Floats, stop: Stop) -> Finding:
-        """Solve an LP for one inequality after another, until one fails beyond its allowance.
+    def test(self, inequalities: Floats, allowances: Floats, stop: Stop) -> Answer:
+        """Solve an LP for some of these inequalities, at least one.
 
-        Returns by how much each of those fails; and for one that failed too much, a point
-        ``(y, 1)`` or ray ``(y, 0)`` that shows it, with its preimage.
+        If LPs are heavy, it is only the first, and so it is if HiGHS has to take over.
         """
-        if self.simplex is not None:
-            bookmarks = self.bookmarks
-            if bookmarks is not None:
-                inequalities, allowances = inequalities[:1], allowances[:1]
-                bookmarks.go_near(inequalities[0, :-1], self.simplex, stop)
-            finding = self.simplex.test_inequalities(
-                inequalities, allowances, self.centre, self.tie_break, stop
-            )
-            self.count(len(finding[0]))
-            if len(finding[0]):
-                if bookmarks is not None:
-                    bookmarks.add(inequalities[0, :-1], self.simplex)
-                return finding
-        self.effort.lps += 1
+        if self.simplex is not None and self.bookmarks is None:
+            if found := self._test_by_kernel(inequalities, allowances, stop):
+                return found
+        elif self.simplex is not None:
+            self.go_near(inequalities[0, :-1], stop)
+            if found := self._test_by_kernel(inequalities[:1], allowances[:1], stop):
+                self.remember(inequalities[0, :-1])
+                return found
         return self._test_by_highs(inequalities[0], allowances[0], stop)
 
     def extreme(self, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
         """A point that minimises ``weights @ y`` or a ray along which it falls, and its preimage."""
-        _, witness, x = self.test(np.append(weights, 0.0)[None], np.array([-np.inf]), stop)
-        assert witness is not None and x is not None
-        return witness, x
+        found = self.test(np.append(weights, 0.0)[None], np.array([-np.inf]), stop)
+        return found.cuts[0], found.preimages[0]
 
-    def _test_by_highs(self, inequality: Floats, allowance: float, stop: Stop) -> Finding:
+    def _test_by_kernel(self, rows: Floats, allowances: Floats, stop: Stop) -> Answer | None:
+        assert self.simplex is not None
+        # Going on after a failure saves calls, but doubles the pivots: it pays if they are cheap.
+        past_failures = self.cells < 25_000
+        found = self.simplex.test_inequalities(
+            rows, allowances, self.centre, self.tie_break, past_failures, stop
+        )
+        self.count()
+        return None if found is None else Answer._make(found)
+
+    def _test_by_highs(self, inequality: Floats, allowance: float, stop: Stop) -> Answer:
         weights = inequality[:-1]
         cost = weights @ self.objectives
         # Where the objectives cancel, what is left is rounding, which HiGHS would chase.
@@ -77,22 +76,23 @@ class WeightedSums(WarmModel):
         result = self.ask_highs(_unit(cost), stop)
         if result.status is Status.INFEASIBLE:
             raise NumericalError("the constraints are feasible only within HiGHS's tolerance")
+        if self.adopt_basis(result, stop) and (
+            found := self._test_by_kernel(inequality[None], np.array([allowance]), stop)
+        ):
+            return found
+        self.effort.lps += 1
         if result.status is Status.UNBOUNDED:
             x = self._ray(_unit(cost), stop)
-            return np.array([math.inf]), np.append(self.objectives @ x, 0.0), x
-        if self.adopt_basis(result, stop):
-            assert self.simplex is not None
-            finding = self.simplex.test_inequalities(
-                inequality[None], np.array([allowance]), self.centre, self.tie_break, stop
-            )
-            if len(finding[0]):
-                return finding
-        x = result.x
-        if self.integrality is not None:
-            x = np.where(self.integrality, np.rint(x), x)
-        point = np.append(self.objectives @ x - self.centre, 1.0)
-        gaps = np.array([-inequality @ point])
-        return (gaps, point, x) if gaps[0] > allowance else (gaps, None, None)
+            witness, gap = np.append(self.objectives @ x, 0.0), math.inf
+        else:
+            x = result.x
+            if self.integrality is not None:
+                x = np.where(self.integrality, np.rint(x), x)
+            witness = np.append(self.objectives @ x - self.centre, 1.0)
+            gap = -float(inequality @ witness)
+        failed = np.flatnonzero([gap > allowance])
+        supporting = np.append(weights, inequality[-1] + gap)[None][: int(gap < math.inf)]
+        return Answer(np.array([gap]), failed, witness[None][failed], supporting, x[None][failed])
 
     def _ray(self, cost: Floats, stop: Stop) -> Floats:
         """An extreme ray along which `cost` falls. HiGHS does not always have one to give."""
