@@ -34,7 +34,7 @@ def write_archive(
             flat |= {f"{name}.{part}": value for part, value in parts.items()}
         elif array is not None:
             flat[name] = array
-    text = json.dumps({"format": f"benson {kind}", "version": version, **header})
+    text = json.dumps({"format": f"benson {kind}", "version": version, **header}, default=_plain)
     with atomic_write(path) as file:
         np.savez(file, header=np.frombuffer(text.encode(), np.uint8), **flat)
 
@@ -73,6 +73,11 @@ _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError,
     LookupError, ValueError, TypeError, AttributeError,
 )  # fmt: skip
+
+
+def _plain(value: Any) -> Any:
+    """A NumPy scalar or array in the header, as JSON can hold it."""
+    return value.tolist()
 
 
 def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Any:

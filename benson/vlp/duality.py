@@ -34,7 +34,7 @@ class DualSolution:
 
 
 def dual_image(problem: Problem, image: Description) -> Description:
-    """The polyhedron of all ``(c[-1] * w[:-1], t)`` with t no better than the optimum of ``w @ y``."""
+    """All ``(c[-1] * w[:-1], t)`` with t no better than the optimum of ``w @ y``."""
     q, c = image.vertices.shape[1], _duality_vector(problem)
     if not len(image.b):
         return Description.empty(q)
@@ -99,6 +99,8 @@ def weighted_cost(weights: Floats, problem: Problem, column_scale: Floats) -> tu
 
 
 def _duality_vector(problem: Problem) -> Floats:
+    if problem.duality_vector[-1] == 0:
+        raise InputError("the dual image needs a duality_vector that does not end in 0")
     return problem.duality_vector / abs(problem.duality_vector[-1])
 
 

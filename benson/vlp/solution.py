@@ -77,7 +77,7 @@ class Solution:
 
     @cached_property
     def ray_x(self) -> Floats:
-        """Row i is a feasible direction that maps to ``image.rays[i]``, or 0 for a ray of the cone."""
+        """Row i is a feasible direction that maps to ``image.rays[i]``; 0 for the cone's own."""
         return frozen(self._outcome.ray_x.toarray())
 
     @property
@@ -108,7 +108,7 @@ class Solution:
 
     @cached_property
     def dual_solution(self) -> duality.DualSolution:
-        """Optimal multipliers for each vertex of `dual_image`. They take an LP each, on first use."""
+        """Optimal multipliers for each vertex of `dual_image`: an LP each, on first use."""
         return duality.dual_solution(self.problem, self.outer._description)
 
     @property
@@ -145,7 +145,7 @@ class Solution:
         return plot_solution(self, *args, **options)
 
     def write(self, path: PathLike) -> None:
-        """Write the result for other programs: ``.json``, ``.csv``, Bensolve's ``.sol`` and more."""
+        """Write it for other programs: ``.json``, ``.csv``, Bensolve's ``.sol`` and more."""
         from benson.formats import write_solution
 
         write_solution(self, path)
@@ -155,6 +155,10 @@ class Solution:
         from benson.vlp.storage import save_solution
 
         save_solution(self, path)
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """Leave out the cached properties, which are large and would come back writeable."""
+        return type(self), (self.problem, self.status, self.message, self._outcome)
 
     def __repr__(self) -> str:
         image = self._outcome.inner

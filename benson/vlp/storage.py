@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Any
 
+import numpy as np
+
 from benson.archive import read_archive, write_archive
 from benson.engine.description import Description
 from benson.engine.rows import CompactRows
@@ -84,4 +86,35 @@ def load_solution(path: PathLike) -> Solution:
             (Description(**group("image", _IMAGE)), x, ray_x),
             Statistics(**header["stats"]),
         )
+        _check_fit(problem, outcome)
         return Solution(problem, status, message, outcome)
+
+
+def _check_fit(problem: Problem, outcome: Outcome) -> None:
+    """Checksums cannot tell that a file was written wrongly, and NumPy would tell only on use."""
+    region, image = problem.region, outcome.inner
+    (q, n), m = problem.objectives.shape, len(region.row_lower)
+    if problem.sense not in ("min", "max"):
+        raise ValueError(f"its sense is {problem.sense!r}")
+    if (len(problem.objective_names), len(problem.variable_names)) != (q, n):
+        raise ValueError("its names do not fit its problem")
+    of_outcomes = problem.cone, problem.dual_cone, image.vertices, image.rays, image.lines
+    shapes: list[tuple[Any, tuple[int, ...]]] = [
+        *((rows, (len(rows), q)) for rows in of_outcomes),
+        *((vector, (q,)) for vector in (problem.offset, problem.duality_vector)),
+        *((vector, (n,)) for vector in (region.lower, region.upper, problem.integrality)),
+        *((vector, (m,)) for vector in (region.row_lower, region.row_upper)),
+        (region.matrix, (m, n)),
+        (image.incidence, (len(image.b), len(image.vertices) + len(image.rays))),
+    ]
+    for A, b in ((image.A, image.b), (image.A_eq, image.b_eq), (outcome.outer_A, outcome.outer_b)):
+        shapes += [(A, (len(b), q)), (b, (len(b),))]
+    for stored, count in ((outcome.x, len(image.vertices)), (outcome.ray_x, len(image.rays))):
+        bases = stored.bases.shape[0]
+        if not np.isin(stored.base_of, np.arange(bases)).all():
+            raise ValueError("a preimage refers to a missing row")
+        shapes += [(stored.base_of, (count,)), (stored.changes, (count, n))]
+        shapes.append((stored.bases, (bases, n)))
+    for array, shape in shapes:
+        if array is not None and (array.shape != shape or array.dtype.kind not in "biuf"):
+            raise ValueError(f"an array of {array.dtype} has shape {array.shape}, for {shape}")

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from benson.arrays import Floats, as_amount
+from benson.arrays import Floats, Indices, Mask, as_amount
 from benson.engine.conversion import describe_points, fit_to_rays
 from benson.engine.frame import Frame, homogeneous, unit_rows
 from benson.errors import NumericalError
@@ -50,7 +50,11 @@ def verify(solution: "Solution", tolerance: float) -> Report:
     """Feasible preimages put the hull of the generators inside the true image. Its facets, found
     afresh, are the reported ones, and LPs put the true image inside those. So all three are equal.
     """
-    checker = _Checker(solution, as_amount(tolerance, "tolerance"))
+    tolerance = as_amount(tolerance, "tolerance")
+    for name, array in vars(solution._outcome.inner).items():
+        if isinstance(array, np.ndarray) and not np.isfinite(array).all():
+            return Report(("numbers finite",), (f"numbers finite: not those of {name}",))
+    checker = _Checker(solution, tolerance)
     checks = {"status right": checker.status}
     if len(checker.image.vertices):
         checks |= {
@@ -143,18 +147,20 @@ class _Checker:
         margins = rest @ unit_rows(sign * self.problem.dual_cone * scale).T
         for row in np.flatnonzero((margins < -self.tolerance).any(axis=1)):
             yield f"ray {row} is not the image of its preimage"
-        for row, line in enumerate(unit_rows(image.lines / scale)):
+        for number, line in enumerate(unit_rows(image.lines / scale)):
             if not (self._recedes(recession, line) and self._recedes(recession, -line)):
-                yield f"line {row} is not in the recession cone"
+                yield f"line {number} is not in the recession cone"
 
     def descriptions(self) -> Iterator[str]:
         image = self.image
+        if len(image.b_eq):
+            yield "an equation is reported, but the ordering cone has an interior"
         rays = np.vstack([image.rays, self.cone])
         hull, _, _ = describe_points(image.vertices, rays, image.lines, self.frame)
         for name in ("vertices", "rays", "lines"):
-            reported, needed = len(getattr(image, name)), len(getattr(hull, name))
-            if reported != needed:
-                yield f"{reported} {name} are reported, but their hull has {needed}"
+            listed, needed = len(getattr(image, name)), len(getattr(hull, name))
+            if listed != needed:
+                yield f"{listed} {name} are reported, but their hull has {needed}"
         if len(image.b) > len(hull.b):
             yield f"{len(image.b)} facets are reported, but the hull has only {len(hull.b)}"
         reported, fresh = self._framed(image.A, image.b), self._framed(hull.A, hull.b)
@@ -170,6 +176,10 @@ class _Checker:
         apart = abs(np.einsum("ij,ij->i", reported[facets], generators[members]))
         for pair in np.flatnonzero(apart > self.tolerance):
             yield f"generator {members[pair]} is not on facet {facets[pair]}"
+        if len(reported) == len(fresh) and len(facets) < hull.incidence.count_nonzero():
+            needed_on = hull.incidence.sum(axis=1)[KDTree(fresh).query(reported)[1]]
+            for row in np.flatnonzero(image.incidence.sum(axis=1) < needed_on).tolist():
+                yield f"the incidence matrix leaves out a generator of facet {row}"
 
     def facets(self) -> Iterator[str]:
         if self.solution.error < math.inf:
@@ -201,13 +211,11 @@ class _Checker:
             if not reach <= b[row] + abs(A[row]) @ self.slack:
                 yield f"the feasible set reaches {reach - b[row]:.3g} beyond {name} {row}"
 
-    def _outside(self, region: Region, x: Floats) -> Floats:
+    def _outside(self, region: Region, x: Floats) -> Mask:
         activities, terms = (region.matrix @ x.T).T, (abs(region.matrix) @ abs(x.T)).T
-        by_row = np.maximum(region.row_lower - activities, activities - region.row_upper) / (
-            1 + terms
-        )
+        by_row = np.maximum(region.row_lower - activities, activities - region.row_upper)
         by_column = np.maximum(region.lower - x, x - region.upper) / (1 + abs(x))
-        return ~(np.hstack([by_row, by_column]) <= 0.1 * self.tolerance).all(axis=1)
+        return ~(np.hstack([by_row / (1 + terms), by_column]).max(axis=1) <= 0.1 * self.tolerance)
 
     def _recedes(self, recession: Region, framed: Floats) -> bool:
         """Whether a feasible direction's image plus a member of the cone gives this direction."""
@@ -250,6 +258,6 @@ class _Checker:
                 yield row
 
 
-def _neighbourly_order(normals: Floats) -> Floats:
+def _neighbourly_order(normals: Floats) -> Indices:
     """An order in which each LP starts near its optimum."""
     return KDTree(normals, leafsize=2).indices if len(normals) else np.empty(0, dtype=int)
