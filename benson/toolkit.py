@@ -1,4 +1,8 @@
-"""Building blocks for libraries that stand on benson, as dcpoly does."""
+"""Building blocks for libraries that stand on benson, as dcpoly does.
+
+`Floats`, `Indices` and `Mask` annotate NumPy arrays of floats, integers and booleans, and `Sparse`
+is `scipy.sparse.csr_array`.
+"""
 
 from benson.arrays import (
     Floats,

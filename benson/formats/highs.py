@@ -24,8 +24,8 @@ _COMMENT = {"mps": re.compile(r"^(\*|NAME\b).*", re.MULTILINE), "lp": re.compile
 _BAD_NUMBER = re.compile(
     r"(?<![^\s<>=:])[+-]?(?:\d+,\d[\d,.]*|\d*\.\d*[,.]\d[\d,.]*|nan)(?!\S)", re.IGNORECASE
 )
-# HiGHS only logs the entries that it drops.
-_DAMAGE = re.compile(r"not defined|duplicate|same name", re.IGNORECASE)
+# HiGHS only logs the entries that it drops. It takes an unknown row for a sign of the fixed layout.
+_DAMAGE = re.compile(r"ignored|not defined|duplicate|same name|fixed format", re.IGNORECASE)
 
 
 def read_model(path: PathLike) -> Problem:

@@ -102,7 +102,8 @@ def bounding_box(domain: "benson.Polyhedron") -> tuple[Floats, Floats] | None:
     if (region.lower > region.upper).any():
         return None
     matrix = sparse.csr_array(matrix)
-    plus, minus = matrix.maximum(0), matrix.minimum(0)
+    # Copies, since in some versions of SciPy these share their indices with the domain's matrix.
+    plus, minus = matrix.maximum(0).copy(), matrix.minimum(0).copy()
     plus.eliminate_zeros()
     minus.eliminate_zeros()
     return (

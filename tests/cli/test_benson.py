@@ -186,5 +186,8 @@ def test_solving_imports_nothing_slow():
     command = [sys.executable, "-X", "importtime", "-m", "benson", "solve", DIET]
     where = Path(benson.__file__).parents[1]
     imports = subprocess.run(command, cwd=where, check=True, capture_output=True, text=True).stderr
+    # Older versions of scipy.sparse import scipy.linalg themselves.
+    command[3:] = ["-c", "import scipy.sparse"]
+    anyway = subprocess.run(command, check=True, capture_output=True, text=True).stderr
     for module in ("scipy.optimize", "scipy.linalg", "matplotlib", "networkx", "tqdm"):
-        assert f" {module}\n" not in imports
+        assert f" {module}\n" not in imports or f" {module}\n" in anyway
