@@ -1,10 +1,13 @@
 """Single-objective models, in whichever dialect of MPS or LP that HiGHS reads."""
 
-import os
+import json
 import re
+import subprocess
+import sys
 import tempfile
+from pathlib import Path
+from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
@@ -25,7 +28,28 @@ _BAD_NUMBER = re.compile(
     r"(?<![^\s<>=:])[+-]?(?:\d+,\d[\d,.]*|\d*\.\d*[,.]\d[\d,.]*|nan)(?!\S)", re.IGNORECASE
 )
 # HiGHS only logs the entries that it drops. It takes an unknown row for a sign of the fixed layout.
-_DAMAGE = re.compile(r"ignored|not defined|duplicate|same name|fixed format", re.IGNORECASE)
+_DAMAGE = re.compile(rb"WARNING.*(?i:ignored|not defined|duplicate|same name|fixed format)")
+# This runs in a process of its own, because a damaged file can crash HiGHS's reader.
+_READER = """
+import json, sys, highspy
+highs = highspy.Highs()
+highs.setOptionValue("small_matrix_value", 1e-12)
+if highs.readModel(sys.argv[1]) == highspy.HighsStatus.kError:
+    sys.exit(1)
+lp = highs.getLp()
+model = {
+    "cost": list(lp.col_cost_),
+    "offset": lp.offset_,
+    "sense": "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min",
+    "entries": [lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_],
+    "limits": [lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_],
+    "kinds": [kind.value for kind in lp.integrality_],
+    "names": lp.col_names_,
+    "quadratic": any(highs.getModel().hessian_.value_),
+}
+with open(sys.argv[2], "w") as file:
+    json.dump(model, file, default=lambda array: array.tolist())
+"""
 
 
 def read_model(path: PathLike) -> Problem:
@@ -73,39 +97,29 @@ def _read_by_highs(path: PathLike) -> Problem | None:
     content = _COMMENT[kind].sub("", text)
     if len(_END[kind].findall(content)) != 1 or _BAD_NUMBER.search(content):
         return None
-    highs = highspy.Highs()
-    highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
     with tempfile.TemporaryDirectory() as folder:
-        copy = os.path.join(folder, f"model.{kind}")
-        with open(copy, "wb") as file:
-            file.write(text.encode() + b"\n")
-        highs.setOptionValue("log_file", os.path.join(folder, "log"))
-        status = highs.readModel(copy)
-        highs.setOptionValue("log_file", "")
-        with open(os.path.join(folder, "log"), errors="replace") as log:
-            damaged = any(_DAMAGE.search(line) for line in log if line.startswith("WARNING"))
-    if status == highspy.HighsStatus.kError or damaged:
-        return None
-    return None if any(highs.getModel().hessian_.value_) else _as_problem(highs.getLp())
+        copy, answer = Path(folder, f"model.{kind}"), Path(folder, "model.json")
+        copy.write_bytes(text.encode() + b"\n")
+        command = [sys.executable, "-P", "-c", _READER, str(copy), str(answer)]
+        done = subprocess.run(command, capture_output=True, check=False)
+        if done.returncode or _DAMAGE.search(done.stdout):
+            return None
+        return _as_problem(json.loads(answer.read_bytes()))
 
 
-def _as_problem(model: highspy.HighsLp) -> Problem | None:
-    kinds = highspy.HighsVarType
-    cost, entries, names = np.array(model.col_cost_), model.a_matrix_, list(model.col_names_)
-    if not all(kind in (kinds.kContinuous, kinds.kInteger) for kind in model.integrality_):
+def _as_problem(model: dict[str, Any]) -> Problem | None:
+    cost, names = np.array(model["cost"]), model["names"]
+    if model["quadratic"] or not set(model["kinds"]) <= {0, 1}:  # continuous and integer
         return None
-    if not (0 < len(cost) == len(set(names)) and np.isfinite([*cost, model.offset_]).all()):
+    if not (0 < len(cost) == len(set(names)) and np.isfinite([*cost, model["offset"]]).all()):
         return None
-    matrix = sparse.csc_array(
-        (entries.value_, entries.index_, entries.start_), (model.num_row_, len(cost)), dtype=float
-    )
-    limits = model.row_lower_, model.row_upper_, model.col_lower_, model.col_upper_
+    limits = [np.array(side, dtype=float) for side in model["limits"]]
+    matrix = sparse.csc_array(tuple(model["entries"]), (len(limits[0]), len(cost)), dtype=float)
     return Problem._from_region(
         sparse.csr_array(cost[None, :]),
-        Region(matrix.tocsr(), *(np.array(side, dtype=float) for side in limits)),
-        integrality=[kind == kinds.kInteger for kind in model.integrality_] or None,
-        sense="max" if model.sense_ == highspy.ObjSense.kMaximize else "min",
-        offset=[model.offset_],
+        Region(matrix.tocsr(), *limits),
+        integrality=model["kinds"] or None,
+        sense=model["sense"],
+        offset=[model["offset"]],
         variable_names=names,
     )

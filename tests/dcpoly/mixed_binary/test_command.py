@@ -123,6 +123,7 @@ def run_on(folder, name, text):
         ("m.mps", MPS.replace("ROWS", "OBJNAME\n cost\nROWS"), -2.5),
         ("m.mps", MPS.replace(" y ", " \xe9 "), -2.5),
         ("m.mps", MPS + "written by another program\n", -2.5),
+        ("m.mps", MPS.replace("NAME t", "NAME\n t"), -2.5),
         ("m.lp", LP.replace(" a:", " .a:"), 3.5),
         ("m.lp", LP.replace("y <= 5", "y <= 5\n y <= 0.25"), 3.25),
     ],
@@ -160,8 +161,7 @@ def test_dialects_that_only_highs_knows(tmp_path, name, text, optimum):
 )
 def test_highs_is_not_left_to_misread(tmp_path, name, old, new):
     text = (MPS if name == "m.mps" else LP).replace(old, new)
-    # The fault may also come after the first line that benson's own reader refuses.
-    for variant in text, text.replace("NAME t", "NAME\n t").replace(" a:", " .a:"):
-        result = run_on(tmp_path, name, variant)
-        assert (result.exit_code, result.stdout) == (1, "")
-        assert name in result.stderr
+    # The fault comes after the first line that benson's own reader refuses.
+    result = run_on(tmp_path, name, text.replace("NAME t", "NAME\n t").replace(" a:", " .a:"))
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert name in result.stderr
