@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from benson.arrays import Floats, Indices, Mask, as_amount
 from benson.engine.conversion import describe_points, fit_to_rays
-from benson.engine.frame import Frame, homogeneous, unit_rows
+from benson.engine.frame import EPSILON, Frame, homogeneous, unit_rows
 from benson.errors import NumericalError
 from benson.lp.highs import LinearProgram
 from benson.lp.region import Region
@@ -95,6 +95,8 @@ class _Checker:
         self.frame = Frame(fitted.centre, scale, fitted.noise)
         # How far off each coordinate may be.
         self.slack = tolerance * scale + 1e-12 * np.maximum(abs(fitted.centre), natural)
+        # What rounding alone does to a framed facet of an image that is small and far away.
+        self.blur = 16 * EPSILON * (abs(fitted.centre) / scale).sum()
         self.objectives = objectives * self.scaled.column_scale
 
     def status(self) -> Iterator[str]:
@@ -174,7 +176,7 @@ class _Checker:
         generators = unit_rows(self.frame.apply_to_points(generators))
         facets, members = image.incidence.nonzero()
         apart = abs(np.einsum("ij,ij->i", reported[facets], generators[members]))
-        for pair in np.flatnonzero(apart > self.tolerance):
+        for pair in np.flatnonzero(apart > self.tolerance + self.blur):
             yield f"generator {members[pair]} is not on facet {facets[pair]}"
         if len(reported) == len(fresh) and len(facets) < hull.incidence.count_nonzero():
             needed_on = hull.incidence.sum(axis=1)[KDTree(fresh).query(reported)[1]]
@@ -236,7 +238,7 @@ class _Checker:
 
     def _not_implied(self, claims: Floats, known: Floats, tolerance: float) -> Iterator[int]:
         """The framed inequalities among `claims` that fail somewhere on the set of the `known`."""
-        unmatched = np.arange(len(claims))
+        unmatched, tolerance = np.arange(len(claims)), tolerance + self.blur
         if len(known) and len(claims):
             distances, _ = KDTree(known).query(claims, distance_upper_bound=0.1 * tolerance)
             unmatched = unmatched[np.isinf(distances)]

@@ -70,6 +70,16 @@ def test_an_approximation_has_the_whole_recession_cone(kind, algorithm):
         assert solution.verify()
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed", "eps"),
+    [("cone", 478, 3), ("cone", 430, 3), ("cone", 431, 30), ("scaled", 418, 3)],
+)
+def test_rounding_dust_does_not_shape_the_outer_approximation(kind, seed, eps, algorithm):
+    solution = benson.solve(random_case(kind, seed).problem, algorithm, eps=eps)
+    assert len(solution.outer.rays) == len(solution.image.rays)
+    assert solution.verify()
+
+
 @pytest.mark.parametrize("share", [0, 0.05, 0.3, 0.8])
 def test_the_time_limit_leaves_a_valid_approximation(share, algorithm, monkeypatch):
     """The clock ticks when it is read, so that the run stops at the same place everywhere."""

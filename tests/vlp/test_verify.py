@@ -139,6 +139,15 @@ def test_an_equation_that_does_not_hold():
     assert_fails(altered(solution, A_eq=np.ones((1, 2)), b_eq=np.zeros(1)), "equation")
 
 
+@pytest.mark.parametrize("offset", [1e9, 1e12])
+def test_the_rounding_of_a_far_image_is_no_fault_but_a_lost_facet_is(offset):
+    problem = benson.Problem(np.eye(2), [[-1, -2], [-2, -1]], [-3, -3], offset=[offset, -offset])
+    solution = benson.solve(problem)
+    assert solution.verify()
+    image = solution._outcome.inner
+    assert_fails(altered(solution, A=image.A[1:], b=image.b[1:], incidence=image.incidence[1:]))
+
+
 def test_a_wrong_status():
     solution = benson.solve(UNBOUNDED_IMAGE)
     for status in (Status.INFEASIBLE, Status.UNBOUNDED):
