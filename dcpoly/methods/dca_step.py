@@ -51,6 +51,8 @@ class QuasiNewton:
         from scipy import optimize
 
         g, (lower, upper) = self._program.g, self._program.box
+        if (lower == upper).all():
+            return lower, True  # SciPy would return no gradient
 
         def tilted(x: Floats) -> tuple[float, Floats]:
             self._tracker.check_time()

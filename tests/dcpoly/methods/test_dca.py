@@ -115,3 +115,10 @@ def test_a_search_with_a_time_limit_starts_from_dcas_point():
     problem = ferrer(4, n=6)
     result = problem.solve("cutting-plane", time_limit=1e6, callback=lambda so_far: True)
     assert result.fun == pytest.approx(problem.optimum, abs=1e-3)
+
+
+def test_a_domain_of_one_point():
+    g = ConvexFunction(lambda x: np.exp(x).sum(), np.exp, dim=2)
+    result = dca(g, quadratic(np.eye(2)), [(1, 1), (2, 2)])
+    assert result.x.tolist() == [1, 2]
+    assert result.fun == pytest.approx(np.e + np.e**2 - 5)
