@@ -183,6 +183,16 @@ def test_a_bookmark_leads_back_without_pivots(dense):
         random_model(0, m=4).simplex(dense).return_to(mark)
 
 
+def test_a_basis_serves_the_other_kind_of_simplex(dense):
+    model, weights = random_model(0), np.array([1.0, -2, 0.5])
+    first, second = model.simplex(dense), model.simplex(not dense, loaded=False)
+    value = minimise(first, weights)[0]
+    assert second.basis() is None
+    assert second.load(*first.basis())
+    assert minimise(second, weights)[0] == pytest.approx(value)
+    assert second.take_counts() == (1, 0)
+
+
 @pytest.mark.parametrize("basic", [[0, 1], [2, 2], [2], [2, 4], [-1, 2]])
 def test_what_is_no_basis_is_refused_and_nothing_is_claimed(dense, basic):
     model = model_of([[1, 2], [2, 4]], [[1, 1]], [0, 0, 0, 0], [1, 1, 9, 9])
