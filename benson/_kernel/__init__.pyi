@@ -65,6 +65,7 @@ class Cone:
 
 class Simplex:
     precision: float
+    level: float
     def __init__(
         self,
         starts: Indices,

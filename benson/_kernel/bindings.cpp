@@ -67,7 +67,8 @@ Incidence to_incidence(const Ints& start, const Ints& index, int columns) {
     check_sparse(start, index, columns);
     Incidence incidence;
     for (int column = 0; column < columns; ++column) incidence.add_column();
-    for (int row = 0; row + 1 < count(start); ++row) incidence.insert(row, row_of(start, index, row));
+    for (int row = 0; row + 1 < count(start); ++row)
+        incidence.insert(row, row_of(start, index, row));
     incidence.choose_layout();
     return incidence;
 }
@@ -101,8 +102,8 @@ nb::tuple incidence_of(const Cone& cone) {
     return nb::make_tuple(to_array(std::move(start)), to_array(std::move(index)));
 }
 
-void restore(Cone& cone, Matrix constraints, Matrix lines, Matrix generators, Ints start, Ints index,
-             Doubles gaps, In<std::int64_t> labels, int pointed_dimension) {
+void restore(Cone& cone, Matrix constraints, Matrix lines, Matrix generators, Ints start,
+             Ints index, Doubles gaps, In<std::int64_t> labels, int pointed_dimension) {
     const std::size_t d = cone.dimension(), size = generators.shape(0);
     require(cone.constraints().empty(), "the cone has been cut");
     require(constraints.shape(1) == d && lines.shape(1) == d && generators.shape(1) == d &&
@@ -124,27 +125,34 @@ void bind_cone(nb::module_& module) {
                  new (cone) Cone(dimension, tolerance, reach);
              })
         .def("__len__", &Cone::size)
-        .def("cut",
-             [](Cone& cone, Doubles normal, int hint, nb::handle stop) {
-                 require(count(normal) == cone.dimension(), "wrong length");
-                 return unlocked(stop, [&](Watch& watch) { return cone.cut(normal.data(), hint, watch); });
-             },
-             nb::arg("normal"), nb::arg("hint") = -1, nb::arg("stop").none() = nb::none())
-        .def("cut_many",
-             [](Cone& cone, Matrix normals, Ints targets, nb::handle stop) {
-                 require(normals.shape(0) == targets.size() &&
-                             static_cast<int>(normals.shape(1)) == cone.dimension(),
-                         "shapes differ");
-                 const std::vector<int> slots = to_vector(targets);
-                 const auto made = unlocked(stop, [&](Watch& w) { return cone.cut_many(normals.data(), slots, w); });
-                 return nb::bytes(made.data(), made.size());
-             },
-             nb::arg(), nb::arg(), nb::arg("stop").none() = nb::none())
+        .def(
+            "cut",
+            [](Cone& cone, Doubles normal, int hint, nb::handle stop) {
+                require(count(normal) == cone.dimension(), "wrong length");
+                return unlocked(stop,
+                                [&](Watch& watch) { return cone.cut(normal.data(), hint, watch); });
+            },
+            nb::arg("normal"), nb::arg("hint") = -1, nb::arg("stop").none() = nb::none())
+        .def(
+            "cut_many",
+            [](Cone& cone, Matrix normals, Ints targets, nb::handle stop) {
+                require(normals.shape(0) == targets.size() &&
+                            static_cast<int>(normals.shape(1)) == cone.dimension(),
+                        "shapes differ");
+                const std::vector<int> slots = to_vector(targets);
+                const auto made = unlocked(
+                    stop, [&](Watch& w) { return cone.cut_many(normals.data(), slots, w); });
+                return nb::bytes(made.data(), made.size());
+            },
+            nb::arg(), nb::arg(), nb::arg("stop").none() = nb::none())
         .def("keep_lines", &Cone::keep_lines)
         .def("polish", &Cone::polish)
-        .def("audit",
-             [](Cone& cone, nb::handle stop) { unlocked(stop, [&](Watch& watch) { cone.audit(watch); }); },
-             nb::arg("stop").none() = nb::none())
+        .def(
+            "audit",
+            [](Cone& cone, nb::handle stop) {
+                unlocked(stop, [&](Watch& watch) { cone.audit(watch); });
+            },
+            nb::arg("stop").none() = nb::none())
         .def("set_goal",
              [](Cone& cone, Doubles weights, double floor) {
                  require(count(weights) == cone.dimension(), "wrong length");
@@ -169,9 +177,13 @@ void bind_cone(nb::module_& module) {
         .def("slots", [](const Cone& cone) { return to_array(cone.slots()); })
         .def("generators", [](const Cone& cone) { return generators_of(cone, cone.slots()); })
         .def("generators",
-             [](const Cone& cone, Ints slots) { return generators_of(cone, checked_slots(cone, slots)); })
-        .def("gaps", [](const Cone& c) { return for_slots(c.slots(), [&](int s) { return c.gap(s); }); })
-        .def("labels", [](const Cone& c) { return for_slots(c.slots(), [&](int s) { return c.label(s); }); })
+             [](const Cone& cone, Ints slots) {
+                 return generators_of(cone, checked_slots(cone, slots));
+             })
+        .def("gaps",
+             [](const Cone& c) { return for_slots(c.slots(), [&](int s) { return c.gap(s); }); })
+        .def("labels",
+             [](const Cone& c) { return for_slots(c.slots(), [&](int s) { return c.label(s); }); })
         .def("lie_on_first",
              [](const Cone& cone, Ints slots) {
                  return for_slots(checked_slots(cone, slots), [&](int slot) -> std::uint8_t {
@@ -184,7 +196,8 @@ void bind_cone(nb::module_& module) {
         .def("added", [](const Cone& cone) { return to_array(cone.added); })
         .def("removed", [](const Cone& cone) { return to_array(cone.removed); })
         .def_prop_ro("pointed_dimension", &Cone::pointed_dimension)
-        .def_prop_ro("uses_bitmaps", [](const Cone& cone) { return cone.incidence().uses_bitmaps(); })
+        .def_prop_ro("uses_bitmaps",
+                     [](const Cone& cone) { return cone.incidence().uses_bitmaps(); })
         .def_rw("threads", &Cone::threads)
         .def_ro("consistent", &Cone::consistent)
         .def_ro("largest_ignored", &Cone::largest_ignored);
@@ -195,7 +208,8 @@ void bind_cone(nb::module_& module) {
     });
     module.def("edges", [](Ints start, Ints index, int columns, int rank) {
         const Incidence incidence = to_incidence(start, index, columns);
-        return to_array(unlocked(nb::none(), [&](Watch& w) { return edges(incidence, rank, w); }), 2);
+        return to_array(unlocked(nb::none(), [&](Watch& w) { return edges(incidence, rank, w); }),
+                        2);
     });
 }
 
@@ -206,8 +220,13 @@ void construct(Simplex* simplex, Ints start, Ints index, Doubles entries, Matrix
                 entries.size() == index.size(),
             "shapes differ");
     check_sparse(start, index, rows);
-    Model model{rows, columns, static_cast<int>(objectives.shape(0)), to_vector(start), to_vector(index),
-                to_vector(entries), {objectives.data(), objectives.data() + objectives.size()}};
+    Model model{rows,
+                columns,
+                static_cast<int>(objectives.shape(0)),
+                to_vector(start),
+                to_vector(index),
+                to_vector(entries),
+                {objectives.data(), objectives.data() + objectives.size()}};
     new (simplex) Simplex(std::move(model), to_vector(lower), to_vector(upper), dense);
 }
 
@@ -222,14 +241,17 @@ bool load(Simplex& simplex, Ints basic, Doubles values, nb::handle stop) {
     return unlocked(stop, [&](Watch& watch) { return simplex.load(sorted, values.data(), watch); });
 }
 
-nb::object test(Simplex& simplex, Matrix rows, Doubles allowances, Doubles centre, Doubles tie_break,
-               bool past_failures, nb::handle stop) {
+nb::object test(Simplex& simplex, Matrix rows, Doubles allowances, Doubles centre,
+                Doubles tie_break, bool past_failures, nb::handle stop) {
     const int q = simplex.model().outputs;
-    require(static_cast<int>(rows.shape(1)) == q + 1 && count(centre) == q && count(tie_break) == q &&
-                allowances.size() == rows.shape(0),
+    require(static_cast<int>(rows.shape(1)) == q + 1 && count(centre) == q &&
+                count(tie_break) == q && allowances.size() == rows.shape(0),
             "shapes differ");
-    const Inequalities batch{rows.data(), allowances.data(), centre.data(), tie_break.data(), count(allowances)};
-    Findings found = unlocked(stop, [&](Watch& watch) { return test_inequalities(simplex, batch, past_failures, watch); });
+    const Inequalities batch{rows.data(), allowances.data(), centre.data(), tie_break.data(),
+                             count(allowances)};
+    Findings found = unlocked(stop, [&](Watch& watch) {
+        return test_inequalities(simplex, batch, past_failures, watch);
+    });
     if (found.failed.empty() && found.supports.empty()) return nb::none();
     return nb::make_tuple(to_array(std::move(found.gaps)), to_array(std::move(found.failed)),
                           to_array(std::move(found.witnesses), q + 1),
@@ -244,45 +266,48 @@ void bind_simplex(nb::module_& module) {
         .def("__init__", &construct)
         .def("load", &load, nb::arg(), nb::arg(), stop)
         .def("bookmark", &Simplex::bookmark)
-        .def("return_to",
-             [](Simplex& simplex, const Simplex::Bookmark& mark, nb::handle ask) {
-                 require(mark.lengths.size() == simplex.values().size() &&
-                             count(mark.basic) == simplex.model().rows,
-                         "another model's bookmark");
-                 return unlocked(ask, [&](Watch& watch) { return simplex.load(mark, watch); });
-             },
-             nb::arg(), stop)
-        .def("test_inequalities", &test, nb::arg(), nb::arg("allowances"), nb::arg("centre"), nb::arg("tie_break"),
-             nb::arg("past_failures") = true, stop)
-        .def("move_rows",
-             [](Simplex& simplex, Doubles targets, nb::handle ask) {
-                 require(simplex.model().outputs == 1 && count(targets) <= simplex.model().rows,
-                         "shapes differ");
-                 const double weight = 1;
-                 ++simplex.solved;
-                 return Verdict::optimal == unlocked(ask, [&](Watch& watch) {
-                     return simplex.move_rows(targets.data(), count(targets), &weight, watch);
-                 });
-             },
-             nb::arg(), stop)
+        .def(
+            "return_to",
+            [](Simplex& simplex, const Simplex::Bookmark& mark, nb::handle ask) {
+                require(mark.lengths.size() == simplex.values().size() &&
+                            count(mark.basic) == simplex.model().rows,
+                        "another model's bookmark");
+                return unlocked(ask, [&](Watch& watch) { return simplex.load(mark, watch); });
+            },
+            nb::arg(), stop)
+        .def("test_inequalities", &test, nb::arg(), nb::arg("allowances"), nb::arg("centre"),
+             nb::arg("tie_break"), nb::arg("past_failures") = true, stop)
+        .def(
+            "move_rows",
+            [](Simplex& simplex, Doubles targets, nb::handle ask) {
+                require(simplex.model().outputs == 1 && count(targets) <= simplex.model().rows,
+                        "shapes differ");
+                const double weight = 1;
+                ++simplex.solved;
+                return Verdict::optimal == unlocked(ask, [&](Watch& watch) {
+                           return simplex.move_rows(targets.data(), count(targets), &weight, watch);
+                       });
+            },
+            nb::arg(), stop)
         .def("supporting_plane",
              [](Simplex& simplex, int size) {
-                 require(simplex.model().outputs == 1 && size >= 0 && size <= simplex.model().rows &&
-                             simplex.is_loaded(),
+                 require(simplex.model().outputs == 1 && size >= 0 &&
+                             size <= simplex.model().rows && simplex.is_loaded(),
                          "no plane to give");
                  const double weight = 1;
                  return to_array(simplex.supporting_plane(size, &weight));
              })
+        .def_rw("level", &Simplex::level)
         .def_rw("precision", &Simplex::precision)
         .def("values", [](const Simplex& simplex) { return to_array(simplex.values()); })
-        .def("basic", [](const Simplex& simplex) { return to_array(simplex.basic()); })
         .def("basis",
              [](const Simplex& simplex) -> nb::object {
                  if (!simplex.is_loaded()) return nb::none();
                  return nb::make_tuple(to_array(simplex.basic()), to_array(simplex.values()));
              })
-        .def("take_counts",
-             [](Simplex& s) { return nb::make_tuple(std::exchange(s.solved, 0), std::exchange(s.pivots, 0)); });
+        .def("take_counts", [](Simplex& s) {
+            return nb::make_tuple(std::exchange(s.solved, 0), std::exchange(s.pivots, 0));
+        });
 }
 
 }  // namespace

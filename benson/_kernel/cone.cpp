@@ -39,8 +39,13 @@ double normalise(double* vector, int size) {
 }  // namespace
 
 Cone::Cone(int dimension, double tolerance, double reach)
-    : dimension_(dimension), tolerance_(tolerance), reach_(reach), lines_(dimension * dimension),
-      goal_(dimension), interior_(dimension), between_(dimension) {
+    : dimension_(dimension),
+      tolerance_(tolerance),
+      reach_(reach),
+      lines_(dimension * dimension),
+      goal_(dimension),
+      interior_(dimension),
+      between_(dimension) {
     for (int i = 0; i < dimension; ++i) lines_[i * dimension + i] = 1;
 }
 
@@ -62,13 +67,16 @@ int Cone::cut(const double* normal, int hint, Watch& watch) {
     const int start = find_cut_off(hint, watch);
     if (start < 0) return -1;
     const bool sweeping = rank() > 12 || (rank() > 6 && 30 * usual_removal_ > size());
-    if (sweeping && incidence_.uses_bitmaps()) sort_all(watch);
-    else explore(start, watch);
+    if (sweeping && incidence_.uses_bitmaps())
+        sort_all(watch);
+    else
+        explore(start, watch);
     usual_removal_ += (count(outside_) - usual_removal_) / 8;
 
     const int number = add_constraint(normal_.data());
     for (int slot : on_) incidence_.append(slot, number);
-    for (int k = 0; k < count(crossing_); k += 2) split_edge(crossing_[k], crossing_[k + 1], number);
+    for (int k = 0; k < count(crossing_); k += 2)
+        split_edge(crossing_[k], crossing_[k + 1], number);
     removed = outside_;
     for (int slot : removed) {
         incidence_.erase(slot);
@@ -173,7 +181,10 @@ int Cone::find_cut_off(int hint, Watch& watch) {
     const int capacity = incidence_.capacity();
     if (incidence_.has(hint) && side(hint) < 0) return hint;
     if (size() > 5000 && !incidence_.uses_bitmaps()) {
-        const int slot = descend(incidence_.has(hint) ? hint : queue_.empty() ? -1 : queue_.back().slot, watch);
+        const int slot = descend(incidence_.has(hint) ? hint
+                                 : queue_.empty()     ? -1
+                                                      : queue_.back().slot,
+                                 watch);
         if (slot >= 0) return slot;
     }
     for (int slot = capacity - 1; slot >= 0; --slot)
@@ -220,10 +231,12 @@ void Cone::for_neighbours(const std::vector<int>& slots, Watch& watch, Visit vis
             for (int k = w; k < batch; k += used) {
                 const int slot = slots[begin + k];
                 const bool sound =
-                    only_side ? incidence_.neighbours_on_side(slot, rank(), sides_.data(), only_side,
-                                                              worker.search, worker.around)
-                              : incidence_.neighbours(slot, rank(), worker.search, worker.around);
-                const int degree = only_side ? worker.search.degree : count(worker.around) - worker.ends.back();
+                    only_side
+                        ? incidence_.neighbours_on_side(slot, rank(), sides_.data(), only_side,
+                                                        worker.search, worker.around)
+                        : incidence_.neighbours(slot, rank(), worker.search, worker.around);
+                const int degree =
+                    only_side ? worker.search.degree : count(worker.around) - worker.ends.back();
                 worker.consistent &= sound && degree >= pointed_dimension_ - 1;
                 worker.ends.push_back(count(worker.around));
             }
@@ -256,8 +269,10 @@ void Cone::explore(int start, Watch& watch) {
         for_neighbours(frontier, watch, [&](int slot, int other) {
             const bool seen = states_[other].visit == visit_;
             const int where = side(other);
-            if (where > 0) crossing_.insert(crossing_.end(), {slot, other});
-            else if (!seen) (where < 0 ? outside_ : on_).push_back(other);
+            if (where > 0)
+                crossing_.insert(crossing_.end(), {slot, other});
+            else if (!seen)
+                (where < 0 ? outside_ : on_).push_back(other);
         });
     }
 }
@@ -355,7 +370,8 @@ void Cone::measure_pointed_dimension() {
 void Cone::polish() {
     for (int slot : slots()) {
         const auto drifted = [&](int number) {
-            return std::abs(dot(constraint(number), generator(slot), dimension_)) > 0.05 * tolerance_;
+            return std::abs(dot(constraint(number), generator(slot), dimension_)) >
+                   0.05 * tolerance_;
         };
         if (std::any_of(incidence_[slot].begin(), incidence_[slot].end(), drifted)) refine(slot);
     }
@@ -365,7 +381,9 @@ void Cone::audit(Watch& watch) {
     std::vector<int> checked = slots();
     // Of a very degenerate generator's many edges, none would be missed: the check costs most
     // where it tells least.
-    const auto slow = [&](int slot) { return count(incidence_[slot]) > rank() + (size() > 500 ? 0 : 32); };
+    const auto slow = [&](int slot) {
+        return count(incidence_[slot]) > rank() + (size() > 500 ? 0 : 32);
+    };
     checked.erase(std::remove_if(checked.begin(), checked.end(), slow), checked.end());
     for_neighbours(checked, watch, [](int, int) {});
 }

@@ -60,7 +60,7 @@ public:
 
     std::vector<int> added, removed;  // by the last cut
     int threads = 1;
-    bool consistent = true;  // false once rounding has broken the combinatorics
+    bool consistent = true;       // false once rounding has broken the combinatorics
     double largest_ignored = -1;  // the largest distance taken for zero, if any was
 
 private:
@@ -84,7 +84,9 @@ private:
     const double* constraint(int number) const {
         return &constraints_[std::size_t(number) * dimension_];
     }
-    bool is_current(Ticket t) const { return incidence_.has(t.slot) && states_[t.slot].born == t.born; }
+    bool is_current(Ticket t) const {
+        return incidence_.has(t.slot) && states_[t.slot].born == t.born;
+    }
     bool is_settled(int slot) const;
     void enqueue_unsettled();
 
@@ -96,7 +98,8 @@ private:
     void explore(int start, Watch& watch);
     void sort_all(Watch& watch);
     template <class Visit>
-    void for_neighbours(const std::vector<int>& slots, Watch& watch, Visit visit, int only_side = 0);
+    void for_neighbours(const std::vector<int>& slots, Watch& watch, Visit visit,
+                        int only_side = 0);
     void split_edge(int outside, int inside, int number);
     void measure_pointed_dimension();
 

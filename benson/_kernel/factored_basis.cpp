@@ -13,8 +13,14 @@ namespace {
 class FactoredBasis final : public Basis {
 public:
     explicit FactoredBasis(const Model& model)
-        : Basis(model), m_(model.rows), n_(model.columns), row_start_(m_ + 1), work_(m_), costs_(n_) {
-        for (int j = 0; j < n_ + m_; ++j) for_column(j, [&](int i, double, int) { ++row_start_[i + 1]; });
+        : Basis(model),
+          m_(model.rows),
+          n_(model.columns),
+          row_start_(m_ + 1),
+          work_(m_),
+          costs_(n_) {
+        for (int j = 0; j < n_ + m_; ++j)
+            for_column(j, [&](int i, double, int) { ++row_start_[i + 1]; });
         std::partial_sum(row_start_.begin(), row_start_.end(), row_start_.begin());
         slots_.resize(row_start_.back());
         entries_.resize(slots_.size());
@@ -26,13 +32,15 @@ public:
         columns_.resize(m_);
         for (int k = 0; k < m_; ++k) {
             columns_[k].clear();
-            for_column(variables[k], [&](int i, double value, int) { columns_[k].push_back({i, value}); });
+            for_column(variables[k],
+                       [&](int i, double value, int) { columns_[k].push_back({i, value}); });
         }
         std::vector<int> column_at;
         if (!lu_.factorise(columns_, column_at, watch)) return false;
         std::vector<char> is_basic(n_ + m_);
         for (int j : variables) is_basic[j] = 1;
-        const bool same = !basic.empty() && std::all_of(basic.begin(), basic.end(), [&](int j) { return is_basic[j]; });
+        const bool same = !basic.empty() && std::all_of(basic.begin(), basic.end(),
+                                                        [&](int j) { return is_basic[j]; });
         basic.resize(m_);
         for (int i = 0; i < m_; ++i) basic[i] = variables[column_at[i]];
         if (same) return true;
@@ -69,7 +77,8 @@ public:
         vectors::combine(costs_.data(), weights, model_.objectives.data(), model_.outputs, n_, n_);
         for (int i = 0; i < m_; ++i) work_[i] = basic[i] < n_ ? costs_[basic[i]] : 0;
         multiply(out, 0);
-        for (int slot = 0; slot < n_; ++slot) out[slot] += nonbasic[slot] < n_ ? costs_[nonbasic[slot]] : 0;
+        for (int slot = 0; slot < n_; ++slot)
+            out[slot] += nonbasic[slot] < n_ ? costs_[nonbasic[slot]] : 0;
     }
 
     void correction(const Vector& residual, Vector& out) override {
@@ -87,7 +96,8 @@ public:
         }
     }
 
-    void pivot(int position, int slot, const Vector& entries, const Vector&, Vector* products) override {
+    void pivot(int position, int slot, const Vector& entries, const Vector&,
+               Vector* products) override {
         if (products) {
             work_ = entries;
             multiply(*products, 1e-12);
@@ -103,7 +113,8 @@ private:
     template <class Visit>
     void for_column(int j, Visit visit) const {
         if (j >= n_) return visit(j - n_, -1.0, count(model_.index) + j - n_);
-        for (int k = model_.start[j]; k < model_.start[j + 1]; ++k) visit(model_.index[k], model_.entry[k], k);
+        for (int k = model_.start[j]; k < model_.start[j + 1]; ++k)
+            visit(model_.index[k], model_.entry[k], k);
     }
 
     void enter_rows(int j, int slot) {

@@ -20,12 +20,39 @@ constexpr auto lane_bit = [] {
     return bits;
 }();
 
+Word signature_bit(int column) { return Word{1} << (Word(column) * 0x9E3779B97F4A7C15ULL >> 58); }
+
 int words_for(const Set& columns) { return (count(columns) + 63) / 64; }
+
+// A bit for each of at most 64 `columns` that `row` has; `bits` holds them by column.
+Word mask_in(const Set& columns, const std::vector<Word>& bits, const Set& row) {
+    Word mask = 0;
+    if (row.size() <= 128) {
+        for (int column : row) mask |= bits[column];
+        return mask;
+    }
+    for (int column : columns)
+        if (std::binary_search(row.begin(), row.end(), column)) mask |= bits[column];
+    return mask;
+}
+
+// Collects the rows that lack at most `Slack` bits of `own`.
+template <int Slack>
+int plausible_rows(const std::vector<int>& list, const Word* signatures, Word own, int* out) {
+    int plausible = 0;
+    for (int row : list) {
+        Word missing = own & ~signatures[row];
+        for (int k = 0; k < Slack; ++k) missing &= missing - 1;
+        out[plausible] = row;
+        plausible += missing == 0;
+    }
+    return plausible;
+}
 
 // Counts misses for 512 rows at once, in `Planes` binary digits that overflow after `slack`.
 template <int Planes>
 BENSON_INLINE void scan_lanes(const Lane* const* columns, int size, int slack, int lanes,
-                       std::vector<int>& found) {
+                              std::vector<int>& found) {
     const long long start = (1LL << Planes) - 1 - slack;
     for (int lane = 0; lane < lanes; ++lane) {
         Word digits[Planes][lane_words], dead[lane_words] = {};
@@ -60,13 +87,20 @@ BENSON_INLINE void scan_lanes(const Lane* const* columns, int size, int slack, i
 
 BENSON_VECTORISED void scan(const Lane* const* columns, int size, int slack, int lanes,
                             std::vector<int>& found) {
-    if (slack < 2) scan_lanes<1>(columns, size, slack, lanes, found);
-    else if (slack < 4) scan_lanes<2>(columns, size, slack, lanes, found);
-    else if (slack < 8) scan_lanes<3>(columns, size, slack, lanes, found);
-    else if (slack < 16) scan_lanes<4>(columns, size, slack, lanes, found);
-    else if (slack < 64) scan_lanes<6>(columns, size, slack, lanes, found);
-    else if (slack < 1024) scan_lanes<10>(columns, size, slack, lanes, found);
-    else scan_lanes<31>(columns, size, slack, lanes, found);
+    if (slack < 2)
+        scan_lanes<1>(columns, size, slack, lanes, found);
+    else if (slack < 4)
+        scan_lanes<2>(columns, size, slack, lanes, found);
+    else if (slack < 8)
+        scan_lanes<3>(columns, size, slack, lanes, found);
+    else if (slack < 16)
+        scan_lanes<4>(columns, size, slack, lanes, found);
+    else if (slack < 64)
+        scan_lanes<6>(columns, size, slack, lanes, found);
+    else if (slack < 1024)
+        scan_lanes<10>(columns, size, slack, lanes, found);
+    else
+        scan_lanes<31>(columns, size, slack, lanes, found);
 }
 
 BENSON_INLINE bool covered(const Word* mask, const std::vector<Word>& maximal, int words) {
@@ -97,7 +131,8 @@ BENSON_VECTORISED bool keep_maximal(int row, int size, int words, Incidence::Sea
     search.order.assign(size + 2, 0);
     for (int k = 0; k < candidates; ++k) {
         int misses = size;
-        for (int w = 0; w < words; ++w) misses -= bit_count(search.masks[std::size_t(k) * words + w]);
+        for (int w = 0; w < words; ++w)
+            misses -= bit_count(search.masks[std::size_t(k) * words + w]);
         search.sizes[k] = misses;
         ++search.order[misses + 1];
     }
@@ -135,10 +170,12 @@ BENSON_INLINE void keep_uncovered(int row, const Word* own, int words, MaskOf ma
     for (int k : search.touched) {
         const Word has = ~std::exchange(lacks[k], ~Word{0});
         const auto covers = [&](int other) {
-            if (lacks[other] & has || other >= candidates || other == k || search.found[other] == row)
+            if (lacks[other] & has || other >= candidates || other == k ||
+                search.found[other] == row)
                 return false;
             Word uncovered = 0;
-            for (int w = 0; w < words; ++w) uncovered |= own[w] & mask_of(k)[w] & ~mask_of(other)[w];
+            for (int w = 0; w < words; ++w)
+                uncovered |= own[w] & mask_of(k)[w] & ~mask_of(other)[w];
             return !uncovered;
         };
         bool is_covered = false;
@@ -146,7 +183,8 @@ BENSON_INLINE void keep_uncovered(int row, const Word* own, int words, MaskOf ma
             Word hits = 0;
 #pragma omp simd reduction(| : hits)
             for (int i = 0; i < block; ++i) hits |= (lacks[begin + i] & has) == 0 ? lane_bit[i] : 0;
-            for (; hits && !is_covered; hits &= hits - 1) is_covered = covers(begin + lowest_bit(hits));
+            for (; hits && !is_covered; hits &= hits - 1)
+                is_covered = covers(begin + lowest_bit(hits));
         }
         // One that is covered need cover no other: what covers it does.
         if (is_covered) continue;
@@ -155,19 +193,23 @@ BENSON_INLINE void keep_uncovered(int row, const Word* own, int words, MaskOf ma
     }
 }
 
-BENSON_VECTORISED void keep_uncovered_patterns(int row, const Word* patterns, Incidence::Search& search,
-                                               std::vector<int>& out) {
+BENSON_VECTORISED void keep_uncovered_patterns(int row, const Word* patterns,
+                                               Incidence::Search& search, std::vector<int>& out) {
     constexpr std::size_t words = Incidence::pattern_words;
     const int* found = search.found.data();
-    keep_uncovered(row, patterns + row * words, words, [=](int k) { return patterns + found[k] * words; },
-                   search, out);
+    keep_uncovered(
+        row, patterns + row * words, words, [=](int k) { return patterns + found[k] * words; },
+        search, out);
 }
 
 BENSON_VECTORISED void keep_uncovered_masks(int row, int words, Incidence::Search& search,
                                             std::vector<int>& out) {
-    const auto mask_of = [masks = search.masks.data(), words](int k) { return masks + std::size_t(k) * words; };
+    const auto mask_of = [masks = search.masks.data(), words](int k) {
+        return masks + std::size_t(k) * words;
+    };
     const auto itself = std::find(search.found.begin(), search.found.end(), row);
-    keep_uncovered(row, mask_of(static_cast<int>(itself - search.found.begin())), words, mask_of, search, out);
+    keep_uncovered(row, mask_of(static_cast<int>(itself - search.found.begin())), words, mask_of,
+                   search, out);
 }
 
 }  // namespace
@@ -185,8 +227,10 @@ void intersect(const Set& a, const Set& b, Set& common) {
 
 int Incidence::add_column() {
     lengths_.push_back(0);
-    if (bitmaps_) bits_.emplace_back(lane_count_);
-    else lists_.emplace_back();
+    if (bitmaps_)
+        bits_.emplace_back(lane_count_);
+    else
+        lists_.emplace_back();
     return count(lengths_) - 1;
 }
 
@@ -194,6 +238,7 @@ void Incidence::insert(int row, Set columns) {
     if (row >= capacity()) {
         rows_.resize(row + 1);
         alive_.resize(row + 1);
+        signatures_.resize(row + 1);
         if (has_patterns()) patterns_.resize(rows_.size() * pattern_words);
     }
     if (row >= lane_count_ * lane_rows) {
@@ -216,7 +261,9 @@ void Incidence::append(int row, int column) {
 }
 
 void Incidence::mark(int row, int column) {
-    if (has_patterns()) patterns_[std::size_t(row) * pattern_words + column / 64] |= Word{1} << column % 64;
+    signatures_[row] |= signature_bit(column);
+    if (has_patterns())
+        patterns_[std::size_t(row) * pattern_words + column / 64] |= Word{1} << column % 64;
     if (bitmaps_) {
         bits_[column][row / lane_rows].words[row % lane_rows / 64] |= Word{1} << row % 64;
         return;
@@ -230,7 +277,8 @@ void Incidence::mark(int row, int column) {
 
 void Incidence::unlist(int row, int column) {
     auto& list = lists_[column];
-    const auto indexed = count(list) >= longest_searched_list / 2 ? places_.find(column) : places_.end();
+    const auto indexed =
+        count(list) >= longest_searched_list / 2 ? places_.find(column) : places_.end();
     if (indexed == places_.end()) {
         *std::find(list.rbegin(), list.rend(), row) = list.back();
     } else {
@@ -254,13 +302,14 @@ void Incidence::erase(int row) {
         }
     }
     if (has_patterns()) std::fill_n(&patterns_[std::size_t(row) * pattern_words], pattern_words, 0);
+    signatures_[row] = 0;
     Set().swap(rows_[row]);
     alive_[row] = 0;
 }
 
 void Incidence::choose_layout() {
-    // A query reads a list entry about as fast as a quarter of a lane. Lists pass over their
-    // few longest columns, so those must not decide.
+    // A query reads every lane of each column, but only the shortest lists; so a few very long
+    // columns must not decide.
     const double lane_cost = 4.0 * lane_count_;
     double entries = 0, in_long_columns = 0;
     for (int length : lengths_) {
@@ -290,6 +339,8 @@ void Incidence::sharing(const Set& columns, int need, bool with_masks, Search& s
     search.found.clear();
     if (need > count(columns)) return;
     if (need > 0 && bitmaps_) return sharing_in_bitmaps(columns, need, with_masks, search);
+    if (need > 0 && count(columns) <= std::min(need + 3, 64))
+        return sharing_nearly_all(columns, need, search);
     if (need > 0) return sharing_in_lists(columns, need, with_masks, search);
     for (int row = 0; row < capacity(); ++row)
         if (alive_[row]) search.found.push_back(row);
@@ -301,6 +352,50 @@ void Incidence::sharing(const Set& columns, int need, bool with_masks, Search& s
             if (std::binary_search(row.begin(), row.end(), columns[k]))
                 search.masks[std::size_t(i) * words + k / 64] |= Word{1} << k % 64;
         }
+}
+
+// A row that may miss only a few columns is in one of the shortest few lists. Signatures rule out
+// nearly all of their other members.
+void Incidence::sharing_nearly_all(const Set& columns, int need, Search& search) const {
+    const int size = count(columns), slack = size - need;
+    constexpr std::array filters{plausible_rows<0>, plausible_rows<1>, plausible_rows<2>,
+                                 plausible_rows<3>};
+    Word own = 0, read = 0;
+    search.bits.resize(lengths_.size());
+    search.tally.resize(rows_.size());
+    for (int k = 0; k < size; ++k) {
+        own |= signature_bit(columns[k]);
+        search.bits[columns[k]] = Word{1} << k;
+    }
+    int plausible = 0;
+    for (int turn = 0; turn <= slack; ++turn) {
+        int shortest = -1;
+        for (int k = 0; k < size; ++k)
+            if (!(read >> k & 1) &&
+                (shortest < 0 || lengths_[columns[k]] < lengths_[columns[shortest]]))
+                shortest = k;
+        read |= Word{1} << shortest;
+        const auto& list = lists_[columns[shortest]];
+        search.touched.resize(std::max(search.touched.size(), plausible + list.size()));
+        // A row that is in none of the earlier lists has used up that much of its slack.
+        plausible +=
+            filters[slack - turn](list, signatures_.data(), own, search.touched.data() + plausible);
+        own = 0;
+        for (int k = 0; k < size; ++k) own |= read >> k & 1 ? 0 : signature_bit(columns[k]);
+    }
+    search.masks.clear();
+    for (int t = 0; t < plausible; ++t) {
+        const int row = search.touched[t];
+        if (std::exchange(search.tally[row], 1)) continue;
+        const Word mask = mask_in(columns, search.bits, rows_[row]);
+        Word missing = ~mask & ~Word{0} >> (64 - size);
+        for (int k = 0; k < slack; ++k) missing &= missing - 1;
+        if (missing) continue;
+        search.found.push_back(row);
+        search.masks.push_back(mask);
+    }
+    for (int t = 0; t < plausible; ++t) search.tally[search.touched[t]] = 0;
+    for (int column : columns) search.bits[column] = 0;
 }
 
 void Incidence::sharing_in_lists(const Set& columns, int need, bool with_masks,
@@ -343,8 +438,11 @@ void Incidence::sharing_in_lists(const Set& columns, int need, bool with_masks,
         const auto set_bit = [&](int row) {
             search.masks[std::size_t(tally[row]) * words + k / 64] |= Word{1} << k % 64;
         };
-        if (k < read) for (int row : lists_[columns[search.order[k]]]) set_bit(row);
-        else for (int row : search.found) if (has_column(row, k)) set_bit(row);
+        if (k < read)
+            for (int row : lists_[columns[search.order[k]]]) set_bit(row);
+        else
+            for (int row : search.found)
+                if (has_column(row, k)) set_bit(row);
     }
     search.masks.erase(search.masks.begin(), search.masks.begin() + words);
     for (int row : search.found) tally[row] = 0;
@@ -386,8 +484,9 @@ bool Incidence::neighbours_on_side(int row, int rank, const signed char* sides, 
     if (size < rank || size > longest_masked_row || rank < 3 || !bitmaps_) {
         const bool sound = neighbours(row, rank, search, out);
         search.degree = count(out) - first;
-        out.erase(std::remove_if(out.begin() + first, out.end(), [&](int k) { return sides[k] != side; }),
-                  out.end());
+        out.erase(
+            std::remove_if(out.begin() + first, out.end(), [&](int k) { return sides[k] != side; }),
+            out.end());
         return sound;
     }
     sharing(columns, rank - 2, false, search);
@@ -396,8 +495,10 @@ bool Incidence::neighbours_on_side(int row, int rank, const signed char* sides, 
     for (int k = 0; k < count(search.found); ++k) {
         const int other = search.found[k];
         if (sides[other] != side) continue;
-        if (count(rows_[other]) == rank - 1) out.push_back(other);
-        else search.touched.push_back(k);
+        if (count(rows_[other]) == rank - 1)
+            out.push_back(other);
+        else
+            search.touched.push_back(k);
     }
     if (search.touched.empty()) return true;
     if (has_patterns()) {

@@ -28,7 +28,7 @@ public:
         std::vector<Word> masks;  // for each, which of the columns asked for it has
         int degree = 0;           // at least the number of edges, after neighbours_on_side
         std::vector<int> tally, touched, order, by_size, sizes;
-        std::vector<Word> maximal;
+        std::vector<Word> maximal, bits;
         std::vector<const Lane*> lanes;
     };
 
@@ -59,6 +59,7 @@ private:
     void mark(int row, int column);
     void unlist(int row, int column);
     void order_by_length(const Set& columns, Search& search) const;
+    void sharing_nearly_all(const Set& columns, int need, Search& search) const;
     void sharing_in_lists(const Set& columns, int need, bool with_masks, Search& search) const;
     void sharing_in_bitmaps(const Set& columns, int need, bool with_masks, Search& search) const;
     void read_masks(const Set& columns, Search& search) const;
@@ -66,6 +67,7 @@ private:
 
     std::vector<Set> rows_;
     std::vector<char> alive_;
+    std::vector<Word> signatures_;  // each row's columns, hashed to bits
     std::vector<int> lengths_;
     bool bitmaps_ = true;
     int lane_count_ = 0;

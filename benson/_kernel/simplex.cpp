@@ -8,12 +8,35 @@
 namespace benson {
 
 Simplex::Simplex(Model model, Vector lower, Vector upper, bool dense)
-    : model_(std::move(model)), m_(model_.rows), n_(model_.columns), basis_(dense ? make_tableau(model_) : make_factored_basis(model_)),
-      lower_(std::move(lower)), upper_(std::move(upper)), values_(n_ + m_), ray_(n_ + m_),
-      costs_(n_), resting_(n_), lengths_(n_, 1.0), probe_(n_), up_(n_), down_(n_),
-      heights_(m_), floors_(m_), ceilings_(m_), noise_(m_ + 256), offsets_(m_),
-      last_weights_(model_.outputs), probe_values_(n_ + m_), largest_objective_(model_.outputs), column_(m_), row_(n_),
-      products_(n_), residual_(m_), change_(m_), held_(n_ + m_), dense_(dense), 
+    : model_(std::move(model)),
+      m_(model_.rows),
+      n_(model_.columns),
+      basis_(dense ? make_tableau(model_) : make_factored_basis(model_)),
+      lower_(std::move(lower)),
+      upper_(std::move(upper)),
+      values_(n_ + m_),
+      ray_(n_ + m_),
+      costs_(n_),
+      resting_(n_),
+      lengths_(n_, 1.0),
+      probe_(n_),
+      up_(n_),
+      down_(n_),
+      heights_(m_),
+      floors_(m_),
+      ceilings_(m_),
+      noise_(m_ + 256),
+      offsets_(m_),
+      last_weights_(model_.outputs),
+      probe_values_(n_ + m_),
+      largest_objective_(model_.outputs),
+      column_(m_),
+      row_(n_),
+      products_(n_),
+      residual_(m_),
+      change_(m_),
+      held_(n_ + m_),
+      dense_(dense),
       exact_lengths_(dense || double(m_) * (count(model_.entry) + n_) < 5e7) {
     // Reduced costs must give the objective at every solution of A x = activities. One random
     // solution tests them all.
@@ -52,7 +75,8 @@ bool Simplex::load(const Bookmark& mark, Watch& watch) {
         values_[j] = std::isfinite(bound) ? bound : 0;
     }
     if (!place(mark.basic, watch)) return false;
-    for (int slot = 0; slot < n_; ++slot) lengths_[slot] = std::abs(mark.lengths[basis_->nonbasic[slot]]);
+    for (int slot = 0; slot < n_; ++slot)
+        lengths_[slot] = std::abs(mark.lengths[basis_->nonbasic[slot]]);
     if (exact_lengths_ && !mark.exact) basis_->edge_lengths(lengths_, watch);
     return true;
 }
@@ -61,7 +85,8 @@ bool Simplex::place(const std::vector<int>& basic, Watch& watch) {
     if (!refactorise(basic, watch)) return false;
     for (int slot = 0; slot < n_; ++slot) {
         const int j = basis_->nonbasic[slot];
-        const double nearest = values_[j] - lower_[j] <= upper_[j] - values_[j] ? lower_[j] : upper_[j];
+        const double nearest =
+            values_[j] - lower_[j] <= upper_[j] - values_[j] ? lower_[j] : upper_[j];
         values_[j] = std::isfinite(nearest) ? nearest : 0;
         describe_slot(slot);
     }
@@ -150,7 +175,8 @@ double Simplex::refine(Vector& variables) {
 Vector Simplex::image(const Vector& variables) const {
     Vector outputs(model_.outputs);
     for (int k = 0; k < model_.outputs; ++k)
-        outputs[k] = vectors::exact_dot(model_.objectives.data() + std::size_t(k) * n_, variables.data(), n_);
+        outputs[k] = vectors::exact_dot(model_.objectives.data() + std::size_t(k) * n_,
+                                        variables.data(), n_);
     return outputs;
 }
 
@@ -159,9 +185,10 @@ bool Simplex::ray_descends(const double* weights) {
     const Vector direction = image(ray_);
     double longest = 0;
     for (int j = 0; j < n_; ++j) longest = std::max(longest, std::abs(ray_[j]));
-    const double length = std::sqrt(vectors::dot(direction.data(), direction.data(), model_.outputs));
+    const double length =
+        std::sqrt(vectors::dot(direction.data(), direction.data(), model_.outputs));
     const double slope = vectors::dot(weights, direction.data(), model_.outputs);
-    return slope < -20 * precision * length - 1e-13 * cost_scale_ * longest;
+    return slope < -level * length - 1e-13 * cost_scale_ * longest;
 }
 
 Verdict Simplex::minimise(const double* weights, Watch& watch) {
@@ -188,8 +215,10 @@ Verdict Simplex::make_feasible(const double* weights, Watch& watch) {
     for (int attempt = 0; attempt < 4 && loaded_; ++attempt) {
         const bool converged = refine(values_) < 1e-11;
         if (converged && is_feasible()) return Verdict::optimal;
-        if (attempt > 0 || !converged) refresh(weights, watch);
-        else price(weights);
+        if (attempt > 0 || !converged)
+            refresh(weights, watch);
+        else
+            price(weights);
         if (!loaded_ || iterate(&Simplex::dual_steps, weights, watch) != Verdict::optimal) continue;
         if (minimise(weights, watch) != Verdict::optimal) break;
     }
@@ -245,7 +274,8 @@ Verdict Simplex::move_rows(const double* targets, int size, const double* weight
     const std::int64_t before = pivots;
     const Vector resting = resting_;
     if (minimise(weights, watch) != Verdict::optimal) return Verdict::doubtful;
-    return pivots == before && resting == resting_ ? Verdict::optimal : make_feasible(weights, watch);
+    return pivots == before && resting == resting_ ? Verdict::optimal
+                                                   : make_feasible(weights, watch);
 }
 
 Vector Simplex::supporting_plane(int size, const double* weights) {
@@ -255,8 +285,10 @@ Vector Simplex::supporting_plane(int size, const double* weights) {
     Wide rest = 0;
     for (int slot = 0; slot < n_; ++slot) {
         const int j = basis_->nonbasic[slot];
-        if (j >= first) plane[j - first] = costs_[slot];
-        else rest += Wide(costs_[slot]) * resting_[slot];
+        if (j >= first)
+            plane[j - first] = costs_[slot];
+        else
+            rest += Wide(costs_[slot]) * resting_[slot];
     }
     plane[size] = static_cast<double>(rest);
     return plane;

@@ -55,6 +55,7 @@ public:
     const Model& model() const { return model_; }
 
     double precision = 1e-11;  // of feasibility and of reduced costs
+    double level = 2e-10;      // a ray whose image falls by less than this does not descend
     std::int64_t solved = 0, pivots = 0;  // for the caller to read and reset
 
 private:
@@ -90,16 +91,18 @@ private:
     void perturb();
     void describe_slot(int slot);
     void describe_position(int position);
-    double slack_of(double bound) const { return precision * std::max(1.0, 0.01 * std::abs(bound)); }
+    double slack_of(double bound) const {
+        return precision * std::max(1.0, 0.01 * std::abs(bound));
+    }
     double random() { return 1 + generator_() * (1.0 / std::minstd_rand::max()); }
 
     Model model_;
     int m_, n_;
     std::unique_ptr<Basis> basis_;
-    Vector lower_, upper_, values_, ray_;                  // by variable
+    Vector lower_, upper_, values_, ray_;       // by variable
     Vector costs_, resting_, lengths_, probe_;  // by slot
     std::vector<float> up_, down_;              // 1 where a slot may move that way
-    Vector heights_, floors_, ceilings_;         // by position
+    Vector heights_, floors_, ceilings_;        // by position
     Vector noise_;
     Vector offsets_;  // infinitesimal shifts of the basic variables that break ties
     Vector cost_offsets_;

@@ -28,7 +28,8 @@ public:
         for (int i = 0; i < simplex.m_; ++i) simplex.describe_position(i);
     }
     ~Pivoting() {
-        for (int i = 0; i < simplex_.m_; ++i) simplex_.values_[simplex_.basis_->basic[i]] = simplex_.heights_[i];
+        for (int i = 0; i < simplex_.m_; ++i)
+            simplex_.values_[simplex_.basis_->basic[i]] = simplex_.heights_[i];
     }
 
 private:
@@ -60,7 +61,8 @@ void Simplex::move(int slot, double distance) {
 // Pivots, given `column_` and `row_`.
 void Simplex::exchange(int position, int slot) {
     const double pivot = column_[position], cost = costs_[slot];
-    const double length = exact_lengths_ ? 1 + vectors::dot(column_.data(), column_.data(), m_) : lengths_[slot];
+    const double length =
+        exact_lengths_ ? 1 + vectors::dot(column_.data(), column_.data(), m_) : lengths_[slot];
     basis_->pivot(position, slot, column_, row_, exact_lengths_ ? &products_ : nullptr);
     vectors::update_prices(costs_.data(), lengths_.data(), row_.data(),
                            exact_lengths_ ? products_.data() : nullptr, pivot, cost, length, n_);
@@ -86,8 +88,9 @@ void Simplex::note_step(bool stalled, Watch& watch) {
 
 Simplex::Step Simplex::primal_ratio_test(double direction, double smallest_pivot) {
     Vector& steps = change_;
-    const double reach = vectors::longest_step(steps.data(), heights_.data(), floors_.data(), ceilings_.data(),
-                                               column_.data(), direction, m_, smallest_pivot, precision);
+    const double reach =
+        vectors::longest_step(steps.data(), heights_.data(), floors_.data(), ceilings_.data(),
+                              column_.data(), direction, m_, smallest_pivot, precision);
     if (reach == infinity) return {};
     candidates_.clear();
     int largest = -1;
@@ -166,7 +169,8 @@ std::optional<Verdict> Simplex::primal_steps(const double* weights, Watch& watch
         if (step.length > 0) {
             move(slot, direction * step.length);
         } else if (perturbed_) {
-            const double shift = lower_[leaving] == upper_[leaving] ? 0 : -offsets_[position] / column_[position];
+            const double shift =
+                lower_[leaving] == upper_[leaving] ? 0 : -offsets_[position] / column_[position];
             vectors::add_multiple(offsets_.data(), shift, column_.data(), m_);
             offsets_[position] = shift;
         }
@@ -204,7 +208,8 @@ int Simplex::dual_ratio_test(double direction, double smallest_pivot) {
     for (int slot = 0; slot < n_; ++slot) {
         const double rate = direction * row_[slot];
         if (std::max(rate * up_[slot], -rate * down_[slot]) <= smallest_pivot) continue;
-        const double speed = std::abs(rate), room = std::max(rate > 0 ? costs_[slot] : -costs_[slot], 0.0);
+        const double speed = std::abs(rate),
+                     room = std::max(rate > 0 ? costs_[slot] : -costs_[slot], 0.0);
         if (room > reach * speed) continue;
         if (room <= cost_tolerance_) largest_stuck = std::max(largest_stuck, speed);
         reach = std::min(reach, (room + 0.5 * cost_tolerance_) / speed);
@@ -238,7 +243,8 @@ std::optional<Verdict> Simplex::dual_steps(const double*, Watch& watch) {
         watch.poll();
         if (basis_->is_stale()) return std::nullopt;
         if (cost_offsets_.empty())
-            for (int slot = 0; slot < n_; ++slot) cost_offsets_.push_back((up_[slot] - down_[slot]) * random());
+            for (int slot = 0; slot < n_; ++slot)
+                cost_offsets_.push_back((up_[slot] - down_[slot]) * random());
         const int leaving = basis_->basic[position];
         const double target = std::clamp(heights_[position], lower_[leaving], upper_[leaving]);
         basis_->row(position, row_);

@@ -16,7 +16,8 @@ public:
     explicit Buckets(int size) : members_(size + 1), length_(size) {}
 
     void set(int line, int length) {
-        if (std::exchange(length_[line], length) != length && length > 0) members_[length].push_back(line);
+        if (std::exchange(length_[line], length) != length && length > 0)
+            members_[length].push_back(line);
     }
 
     // Calls visit(line) for lines of this length until it returns true.
@@ -56,7 +57,8 @@ struct Active {
         int looked = 0;
         const auto consider = [&](int j, int only_row) {
             double largest = 0;
-            for (const Entry& entry : columns[j]) largest = std::max(largest, std::abs(entry.value));
+            for (const Entry& entry : columns[j])
+                largest = std::max(largest, std::abs(entry.value));
             work += count(columns[j]);
             for (const Entry& entry : columns[j]) {
                 if (only_row >= 0 && entry.index != only_row) continue;
@@ -83,7 +85,8 @@ struct Active {
     // Takes the entry of `row` out of a column, and subtracts that multiple of `multipliers`.
     double update(int j, int row, const Entry* multipliers, int size, std::vector<int>& place) {
         auto& column = columns[j];
-        const auto at = std::find_if(column.begin(), column.end(), [&](Entry e) { return e.index == row; });
+        const auto at =
+            std::find_if(column.begin(), column.end(), [&](Entry e) { return e.index == row; });
         const double factor = at->value;
         *at = column.back();
         column.pop_back();
@@ -122,7 +125,7 @@ bool SparseLu::factorise(std::vector<std::vector<Entry>>& columns, std::vector<i
     Active active(columns);
     std::vector<int> place(size_), row_of(size_);
     for (int step = 0; step < size_; ++step) {
-        if (step % 8 == 0) watch.poll();
+        watch.poll();
         int row = -1, column = -1;
         if (!active.choose(row, column)) return false;
         column_at[row] = column;
@@ -143,18 +146,21 @@ bool SparseLu::factorise(std::vector<std::vector<Entry>>& columns, std::vector<i
         const int end = count(entries_);
         if (end > begin) lower_.push_back({row, begin, end, 1});
         for (int j : active.rows[row]) {
-            const double factor = active.update(j, row, entries_.data() + begin, end - begin, place);
+            const double factor =
+                active.update(j, row, entries_.data() + begin, end - begin, place);
             if (std::abs(factor) > dust) entries_.push_back({j, factor});
         }
         upper_rows_.push_back({row, end, count(entries_), 1 / pivot});
         active.rows[row].clear();
-        for (const Entry& entry : pivot_column) active.by_row.set(entry.index, count(active.rows[entry.index]));
+        for (const Entry& entry : pivot_column)
+            active.by_row.set(entry.index, count(active.rows[entry.index]));
     }
 
     // U by columns too, so that both solves can pass over zeros.
     std::fill(place.begin(), place.end(), 0);
     for (const Run& run : upper_rows_)
-        for (int k = run.begin; k < run.end; ++k) ++place[entries_[k].index = row_of[entries_[k].index]];
+        for (int k = run.begin; k < run.end; ++k)
+            ++place[entries_[k].index = row_of[entries_[k].index]];
     int next = count(entries_);
     for (const Run& run : upper_rows_) {
         upper_.push_back({run.pivot, next, next + place[run.pivot], run.inverse});
@@ -188,8 +194,10 @@ void SparseLu::solve_transposed(std::vector<double>& x, int only_entry) const {
     if (only_entry >= 0) support.push_back(only_entry);
     const auto gather = [&](const Run& run) {
         double sum = 0;
-        if (run.end < 0 && support.empty()) sum = vectors::dot(x.data(), &dense_[run.begin], size_);
-        else if (run.end < 0) for (int i : support) sum += x[i] * dense_[run.begin + i];
+        if (run.end < 0 && support.empty())
+            sum = vectors::dot(x.data(), &dense_[run.begin], size_);
+        else if (run.end < 0)
+            for (int i : support) sum += x[i] * dense_[run.begin + i];
         for (int k = run.begin; k < run.end; ++k) sum += x[entries_[k].index] * entries_[k].value;
         // What is left of a cancellation is rounding, and would fill everything after it.
         const double rest = x[run.pivot] - sum;

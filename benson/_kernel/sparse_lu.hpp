@@ -17,7 +17,8 @@ class SparseLu {
 public:
     // Factorises the square matrix of these columns, which it uses up. Afterwards, a column is
     // known by the row of its pivot: `column_at[row]`. Returns false if it is nearly singular.
-    bool factorise(std::vector<std::vector<Entry>>& columns, std::vector<int>& column_at, Watch& watch);
+    bool factorise(std::vector<std::vector<Entry>>& columns, std::vector<int>& column_at,
+                   Watch& watch);
 
     void solve(std::vector<double>& x) const;
     // `only_entry` is where x is not zero, if it is a unit vector, and -1 otherwise.

@@ -12,8 +12,12 @@ namespace {
 class Tableau final : public Basis {
 public:
     explicit Tableau(const Model& model)
-        : Basis(model), m_(model.rows), n_(model.columns), stride_((n_ + 7) / 8 * 8),
-          storage_((m_ + model.outputs + 2) * stride_ + 8), factors_(m_) {
+        : Basis(model),
+          m_(model.rows),
+          n_(model.columns),
+          stride_((n_ + 7) / 8 * 8),
+          storage_((m_ + model.outputs + 2) * stride_ + 8),
+          factors_(m_) {
         const auto address = reinterpret_cast<std::uintptr_t>(storage_.data());
         cells_ = storage_.data() + (64 - address % 64) % 64 / sizeof(double);
     }
@@ -29,7 +33,8 @@ public:
             column(slot, entries);
             int best = -1;
             for (int i = 0; i < m_; ++i)
-                if (!wanted[basic[i]] && (best < 0 || std::abs(entries[i]) > std::abs(entries[best])))
+                if (!wanted[basic[i]] &&
+                    (best < 0 || std::abs(entries[i]) > std::abs(entries[best])))
                     best = i;
             if (best < 0 || std::abs(entries[best]) < 1e-13) return false;
             row(best, pivot_row);
@@ -60,7 +65,8 @@ public:
         for (int slot = 0; slot < n_; ++slot)
             shift[slot] = nonbasic[slot] >= n_ ? residual[nonbasic[slot] - n_] : 0;
         vectors::multiply(out.data(), at(0), shift, m_, stride_);
-        for (int i = 0; i < m_; ++i) out[i] = (basic[i] >= n_ ? residual[basic[i] - n_] : 0) - out[i];
+        for (int i = 0; i < m_; ++i)
+            out[i] = (basic[i] >= n_ ? residual[basic[i] - n_] : 0) - out[i];
     }
 
     void edge_lengths(Vector& out, Watch&) override {

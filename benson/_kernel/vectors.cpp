@@ -92,19 +92,23 @@ BENSON_VECTORISED void multiply(double* out, const double* matrix, const double*
     for (std::size_t next = 0; next < stride;) {
         int used = 0;
         for (; next < stride && used < 256; next += 8)
-            if (std::any_of(x + next, x + next + 8, [](double v) { return v != 0; })) blocks[used++] = next;
+            if (std::any_of(x + next, x + next + 8, [](double v) { return v != 0; }))
+                blocks[used++] = next;
         for (int i = 0; i < rows; ++i) {
             double sums[8] = {};
             for (int b = 0; b < used; ++b) {
 #pragma omp simd
-                for (int k = 0; k < 8; ++k) sums[k] += matrix[i * stride + blocks[b] + k] * x[blocks[b] + k];
+                for (int k = 0; k < 8; ++k)
+                    sums[k] += matrix[i * stride + blocks[b] + k] * x[blocks[b] + k];
             }
-            out[i] += ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
+            out[i] += ((sums[0] + sums[4]) + (sums[1] + sums[5])) +
+                      ((sums[2] + sums[6]) + (sums[3] + sums[7]));
         }
     }
 }
 
-BENSON_VECTORISED void evaluate(double* out, const double* matrix, const double* x, int rows, int size) {
+BENSON_VECTORISED void evaluate(double* out, const double* matrix, const double* x, int rows,
+                                int size) {
     for (int i = 0; i < rows; ++i, matrix += size) {
         double sums[4] = {};
         int j = 0;
@@ -118,11 +122,13 @@ BENSON_VECTORISED void evaluate(double* out, const double* matrix, const double*
     }
 }
 
-BENSON_VECTORISED void add_product(double* __restrict high, double* __restrict low, const int* start,
-                                   const int* index, const double* entry, const double* x, int columns) {
+BENSON_VECTORISED void add_product(double* __restrict high, double* __restrict low,
+                                   const int* start, const int* index, const double* entry,
+                                   const double* x, int columns) {
     for (int j = 0; j < columns; ++j) {
         if (x[j] == 0) continue;
-        for (int k = start[j]; k < start[j + 1]; ++k) accumulate(high[index[k]], low[index[k]], entry[k], x[j]);
+        for (int k = start[j]; k < start[j + 1]; ++k)
+            accumulate(high[index[k]], low[index[k]], entry[k], x[j]);
     }
 }
 
@@ -142,8 +148,8 @@ BENSON_VECTORISED double exact_dot(const double* a, const double* b, int size) {
     return sum + error;
 }
 
-BENSON_VECTORISED void combine(double* __restrict out, const double* factors,
-                               const double* matrix, int rows, std::size_t stride, int size) {
+BENSON_VECTORISED void combine(double* __restrict out, const double* factors, const double* matrix,
+                               int rows, std::size_t stride, int size) {
     std::fill(out, out + size, 0.0);
     for (int i = 0; i < rows; ++i) {
         const double factor = factors[i];
@@ -201,8 +207,9 @@ BENSON_VECTORISED int steepest(const double* costs, const float* up, const float
 }
 
 BENSON_VECTORISED void update_prices(double* __restrict costs, double* __restrict weights,
-                                     const double* __restrict row, const double* __restrict products,
-                                     double pivot, double entering_cost, double entering_weight, int size) {
+                                     const double* __restrict row,
+                                     const double* __restrict products, double pivot,
+                                     double entering_cost, double entering_weight, int size) {
     const double inverse = 1 / pivot;
     for (int j = 0; products && j < size; ++j) {
         const double ratio = row[j] * inverse, least = 1 + ratio * ratio;

@@ -38,8 +38,8 @@ void add_product(double* high, double* low, const int* start, const int* index, 
 double exact_dot(const double* a, const double* b, int size);
 
 // out = sum of factors[i] * row i, over `rows` rows that lie `stride` apart.
-void combine(double* out, const double* factors, const double* matrix, int rows,
-             std::size_t stride, int size);
+void combine(double* out, const double* factors, const double* matrix, int rows, std::size_t stride,
+             int size);
 
 // Adds factors[i] * source to each row i, and sums factors[i] * (the old row i) in `products`.
 void eliminate(double* matrix, const double* factors, const double* source, int rows,

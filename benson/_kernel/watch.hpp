@@ -20,9 +20,9 @@ public:
     explicit Watch(std::function<bool()> stop) : stop_(std::move(stop)) {}
 
     void poll() {
-        if (++calls_ % 8) return;
+        if (++calls_ % 32) return;
         const auto now = Clock::now();
-        if (calls_ == 8) asked_ = now;
+        if (calls_ == 32) asked_ = now;
         if (now - asked_ < std::chrono::milliseconds(50)) return;
         asked_ = now;
         if (stop_()) throw Stopped();

@@ -4,7 +4,8 @@
 
 namespace benson {
 
-Findings test_inequalities(Simplex& simplex, const Inequalities& batch, bool past_failures, Watch& watch) {
+Findings test_inequalities(Simplex& simplex, const Inequalities& batch, bool past_failures,
+                           Watch& watch) {
     const int q = simplex.model().outputs, n = simplex.model().columns;
     const auto row = [&](int k) { return batch.rows + std::size_t(k) * (q + 1); };
     const auto dot = [](const double* a, const double* b, int size) {
@@ -31,7 +32,8 @@ Findings test_inequalities(Simplex& simplex, const Inequalities& batch, bool pas
         const double* weights = row(k);
         Verdict verdict = simplex.minimise(weights, watch);
         const bool bounded = verdict == Verdict::optimal;
-        const double gap = bounded ? dot(weights, batch.centre, q) - simplex.value() - weights[q] : infinity;
+        const double gap =
+            bounded ? dot(weights, batch.centre, q) - simplex.value() - weights[q] : infinity;
         const bool fails = gap > batch.allowances[k];
         if (bounded && fails) verdict = simplex.finish_point(weights, batch.tie_break, watch);
         if (verdict == Verdict::doubtful) break;

@@ -21,6 +21,7 @@ struct Findings {
 
 // Ends at the first doubt, and at the first failure unless `past_failures`. Then it passes over
 // the inequalities that an earlier witness refutes.
-Findings test_inequalities(Simplex& simplex, const Inequalities& batch, bool past_failures, Watch& watch);
+Findings test_inequalities(Simplex& simplex, const Inequalities& batch, bool past_failures,
+                           Watch& watch);
 
 }  // namespace benson

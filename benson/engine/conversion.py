@@ -8,7 +8,7 @@ from scipy import sparse
 from benson import _kernel
 from benson.arrays import Floats, Indices
 from benson.engine.description import Description
-from benson.engine.exact import ExactCone
+from benson.engine.exact import ExactCone, as_integers, describe_exact_hull
 from benson.engine.extraction import (
     assemble,
     describe_hull,
@@ -30,7 +30,7 @@ Described = tuple[Description, Indices, Indices]
 def describe_points(
     points: Floats, rays: Floats, lines: Floats, frame: Frame | None = None
 ) -> Described:
-    """Describe ``conv(points) + cone(rays) + span(lines)``, and say which points and rays remain."""
+    """Describe ``conv(points) + cone(rays) + span(lines)``, and say which rows remain."""
     if not len(points):
         return Description.empty(points.shape[1]), np.empty(0, np.intp), np.empty(0, np.intp)
     directions = np.vstack([rays, lines, -lines])
@@ -45,10 +45,7 @@ def describe_points(
         return description, used[vertex_rows], used[ray_rows]
 
     def exactly(cone: ExactCone) -> Described:
-        shape = skeleton(*cone.incidence(), len(rows))
-        sides = rows[shape.facets], cone.span(shape.equations), cone.generators(), cone.lines()
-        description, vertex_rows, ray_rows = assemble(*sides, shape.incidence.T)
-        return description, shape.facets[vertex_rows], shape.facets[ray_rows]
+        return describe_exact_hull(cone, rows)
 
     description, vertex_rows, ray_rows = _convert(rows, framed, frame, in_floats, exactly)
     return description, order[vertex_rows], order[ray_rows] - len(points)
@@ -112,13 +109,13 @@ def _convert(
         tied = cone.largest_ignored >= 0 or len(cone.lines()) > 0
         if _has_fine_detail(rows, framed) and (tied or not cone.consistent):
             try:
-                return exactly(ExactCone(rows))
+                return exactly(ExactCone([as_integers(row) for row in rows]))
             except NumericalError:
                 if cone.largest_ignored > 10 * frame.noise:
                     raise
         if cone.consistent and not has_twins(cone.generators(), 100 * tolerances.on):
             return in_floats(cone, used)
-    return exactly(ExactCone(rows))
+    return exactly(ExactCone([as_integers(row) for row in rows]))
 
 
 def _has_fine_detail(rows: Floats, framed: Floats) -> bool:

@@ -37,7 +37,7 @@ class DualApproximation(Approximation):
     Its generators are the inner approximation's facets, and its lines are equations.
     """
 
-    new_oracle = FacetOracle  # type: ignore[assignment]
+    new_oracle = FacetOracle
 
     def seeds(self, probes: Probes) -> Answer:
         points, preimages = self.form.with_cone(probes)

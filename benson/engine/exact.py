@@ -7,22 +7,22 @@ from operator import mul
 import numpy as np
 
 from benson.arrays import Floats, Indices
+from benson.engine.description import Description
+from benson.engine.extraction import assemble, skeleton
 from benson.errors import NumericalError
 
 Vector = list[int]
-_MOST_STEPS = 20_000_000
 
 
 class ExactCone:
-    """The cone ``{g | rows @ g >= 0}``, taking each float for the rational number that it is."""
+    """The cone ``{g | rows @ g >= 0}``. Raises `NumericalError` if it takes too many steps."""
 
-    def __init__(self, rows: Floats) -> None:
-        size = rows.shape[1]
-        self._lines: list[Vector] = np.eye(size, dtype=int).tolist()
+    def __init__(self, rows: list[Vector], most_steps: int = 20_000_000) -> None:
+        self._size = len(rows[0])
+        self._lines: list[Vector] = np.eye(self._size, dtype=int).tolist()
         # Each generator with a bit for every row that it lies on.
         self._generators: list[tuple[Vector, int]] = []
-        self._rows = [_integers(row) for row in rows.tolist()]
-        self._size, self._steps = size, 0
+        self._rows, self._steps_left = rows, most_steps
         for number, row in enumerate(self._rows):
             if not self._cut_line(row, 1 << number):
                 self._cut(row, 1 << number)
@@ -32,6 +32,11 @@ class ExactCone:
 
     def lines(self) -> Floats:
         return self._floats(self._lines)
+
+    def spanning_vectors(self) -> list[Vector]:
+        """The generators, and the lines both ways."""
+        opposite = [[-entry for entry in line] for line in self._lines]
+        return [vector for vector, _ in self._generators] + self._lines + opposite
 
     def incidence(self) -> tuple[Indices, Indices]:
         """The rows that each generator lies on, in CSR form."""
@@ -52,15 +57,15 @@ class ExactCone:
         return self._floats(basis)
 
     def _cut_line(self, row: Vector, bit: int) -> bool:
-        line = next((line for line in self._lines if _dot(row, line)), None)
+        line = next((line for line in self._lines if dot(row, line)), None)
         if line is None:
             return False
         self._lines.remove(line)
-        if _dot(row, line) < 0:
+        if dot(row, line) < 0:
             line = [-entry for entry in line]
 
         def slide(vector: Vector) -> Vector:
-            return _combination(_dot(row, line), vector, -_dot(row, vector), line)
+            return _combination(dot(row, line), vector, -dot(row, vector), line)
 
         self._lines = [slide(other) for other in self._lines]
         self._generators = [(slide(vector), on | bit) for vector, on in self._generators]
@@ -68,7 +73,7 @@ class ExactCone:
         return True
 
     def _cut(self, row: Vector, bit: int) -> None:
-        valued = [(_dot(row, vector), vector, on) for vector, on in self._generators]
+        valued = [(dot(row, vector), vector, on) for vector, on in self._generators]
         need = self._size - len(self._lines) - 2
         kept = [(vector, on if value else on | bit) for value, vector, on in valued if value >= 0]
         self._spend(10 * len(valued))
@@ -84,25 +89,39 @@ class ExactCone:
         self._generators = kept
 
     def _spend(self, steps: int) -> None:
-        self._steps += steps
-        if self._steps > _MOST_STEPS:
+        self._steps_left -= steps
+        if self._steps_left < 0:
             raise NumericalError(
                 "floating point cannot tell which vertices lie on which facets, and the polyhedron "
                 "is too large for exact arithmetic"
             )
 
     def _floats(self, vectors: list[Vector]) -> Floats:
-        rows = [[entry / max(map(abs, vector)) for entry in vector] for vector in vectors]
-        return np.array(rows).reshape(len(rows), self._size)
+        return as_floats(vectors, self._size)
 
 
-def _integers(row: list[float]) -> Vector:
-    fractions = [Fraction(entry) for entry in row]
+def describe_exact_hull(cone: ExactCone, points: Floats) -> tuple[Description, Indices, Indices]:
+    """Describe the hull of the homogeneous `points` that are the cone's rows."""
+    shape = skeleton(*cone.incidence(), len(points))
+    sides = points[shape.facets], cone.span(shape.equations), cone.generators(), cone.lines()
+    description, vertex_rows, ray_rows = assemble(*sides, shape.incidence.T)
+    return description, shape.facets[vertex_rows], shape.facets[ray_rows]
+
+
+def as_floats(vectors: list[Vector], size: int) -> Floats:
+    """The vectors at max-norm 1."""
+    rows = [[entry / (max(map(abs, vector)) or 1) for entry in vector] for vector in vectors]
+    return np.array(rows).reshape(len(rows), size)
+
+
+def as_integers(row: Floats) -> Vector:
+    """A positive multiple of `row`, taking each float for the rational number that it is."""
+    fractions = [Fraction(entry) for entry in row.tolist()]
     denominator = max(fraction.denominator for fraction in fractions)
     return [int(fraction * denominator) for fraction in fractions]
 
 
-def _dot(a: Vector, b: Vector) -> int:
+def dot(a: Vector, b: Vector) -> int:
     return sum(map(mul, a, b))
 
 

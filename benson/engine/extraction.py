@@ -135,6 +135,15 @@ def unframe_inequalities(rows: Floats, frame: Frame) -> Floats:
     return inequalities
 
 
+def unframe_supports(rows: Floats, frame: Frame) -> Floats:
+    """Inequalities that LPs proved, less what is only their rounding."""
+    rows = without_dust(rows[abs(rows[:, :-1]).max(axis=1, initial=0.0) > 1e-9])
+    inequalities = frame.invert_inequalities(rows)
+    terms = abs(rows).sum(axis=1) + abs(inequalities[:, :-1]) @ abs(frame.centre)
+    inequalities[abs(inequalities[:, -1]) < 1e-13 * terms, -1] = 0
+    return inequalities
+
+
 def without_dust(rows: Floats) -> Floats:
     """Rows of length about 1, with zeros where rounding alone left something."""
     return np.where(abs(rows) < _DUST, 0.0, rows)
@@ -181,6 +190,9 @@ def _lexical_order(rows: Floats) -> Indices:
         return np.arange(len(rows))
     spread = np.ptp(rows, axis=0)
     unit = np.maximum(1e-11 * spread, 1e-14 * abs(rows).max(axis=0)) * np.pi + 1e-300
+    order = np.argsort(rows[:, 0])
+    if np.diff(rows[order, 0]).min() > 2 * unit[0]:
+        return order
     keys = np.rint((rows - rows.min(axis=0)) / unit).astype(">u8")
     # One sort of byte strings is several times faster than a sort a column.
     return np.argsort(

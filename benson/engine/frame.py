@@ -30,7 +30,10 @@ class Frame:
         low, high = points.min(axis=0), points.max(axis=0)
         size = np.maximum(-low, high) if magnitude is None else magnitude
         spreads = high - low > 1e-13 * size
-        scale = power_of_two(np.where(spreads, high - low, np.maximum(fallback, size)))
+        # Small for its distance from the origin in one coordinate, it is likely so in the others.
+        typical = np.maximum(fallback, size)
+        share = min(((high - low)[spreads] / typical[spreads]).max(), 1.0) if spreads.any() else 1.0
+        scale = power_of_two(np.where(spreads, high - low, typical * share))
         # Coarse, so that subtracting it rounds nothing, and zero if the set is near the origin.
         centre = np.trunc((low + high) / scale) * scale / 2
         return cls(centre, scale, EPSILON * max(1.0, (size / scale).max(initial=0.0)))

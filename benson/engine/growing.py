@@ -15,6 +15,7 @@ from benson.engine.rows import GrowingRows
 from benson.engine.snapshot import restore_cone, snapshot_cone
 from benson.engine.tolerances import ladder
 from benson.errors import InputError, NumericalError
+from benson.lp.units import power_of_two
 
 
 class Change(NamedTuple):
@@ -46,7 +47,7 @@ class GrowingPolytope:
         self._rows = GrowingRows(self._size)
         self._rows.extend(np.eye(self._size)[-1:])
         self._rows.extend(homogeneous(-normals, as_vector(b, "b", len(normals))))
-        # An id's slot in the kernel, and a slot's id; -1 for a ray, what is gone, and what is to come.
+        # An id's slot in the kernel, and a slot's id; -1 for a ray, or if gone or to come.
         self._slot_of, self._id_of = np.empty(0, np.int32), np.empty(0, np.intp)
         self._next_id = 0
         self._frame, self._rung = frame_of_inequalities(self._rows.array), 0
@@ -69,6 +70,8 @@ class GrowingPolytope:
         self._rows.extend(row[None].copy())
         row[-1] += row[:-1] @ self._frame.centre
         row[:-1] *= self._frame.scale
+        if self._widen_for(row[None]):
+            return self._start_again()
         self._cone.cut(row, start)
         return self._change()
 
@@ -83,6 +86,9 @@ class GrowingPolytope:
         if ids.shape != (len(rows),):
             raise InputError(f"targets must have shape ({len(rows)},), but has shape {ids.shape}")
         framed = self._frame.apply_to_inequalities(rows)
+        if self._widen_for(framed):
+            self._rows.extend(rows)
+            return np.ones(len(rows), dtype=bool), self._start_again()
         slots = self._slots(ids)
         # To the kernel, -1 is no target at all, and any other empty slot is one that is gone.
         made = np.frombuffer(
@@ -160,11 +166,12 @@ class GrowingPolytope:
 
     def _rebuild(self) -> None:
         framed = self._frame.apply_to_inequalities(self._rows.array)
-        for self._rung, tolerances in list(enumerate(ladder(self._frame.noise)))[self._rung :]:
+        for tolerances in ladder(self._frame.noise)[self._rung :]:
             self._cone = tolerances.new_cone(self._size)
             insert_all(self._cone, framed, tolerances.reach)
             if self._cone.consistent:
                 return
+            self._rung += 1
         raise NumericalError("floating point cannot tell which vertices lie on which cuts")
 
     def _fit_frame(self) -> None:
@@ -172,8 +179,8 @@ class GrowingPolytope:
         points, rays = rows[rows[:, -1] > 0, :-1], rows[rows[:, -1] == 0, :-1]
         frame = Frame.around(points, self._frame.scale)
         # Along a ray, the first vertices may be close together without the later ones being so.
-        wider = np.maximum(frame.scale, self._frame.scale * rays.any(axis=0))
-        self._frame = Frame(frame.centre, wider, frame.noise)
+        wider = np.maximum(frame.scale, np.maximum(self._frame.scale, 1) * rays.any(axis=0))
+        self._frame, self._extends = Frame(frame.centre, wider, frame.noise), rays.any(axis=0)
         self._rebuild()
 
     def _slots(self, ids: Indices) -> Indices:
@@ -183,8 +190,26 @@ class GrowingPolytope:
         if self._cone.consistent:
             removed = self._retire(self._cone.removed())
             return Change(self._register(self._cone.added()), removed)
-        removed = self._retire(np.flatnonzero(self._id_of >= 0))
         self._rung += 1
+        return self._start_again()
+
+    def _widen_for(self, framed: Floats) -> bool:
+        """Widen the frame if these cuts would meet a ray so far out that it looks like infinity."""
+        if not self._extends.any():
+            return False
+        slopes = abs(framed[:, :-1][:, self._extends]).max(axis=1)
+        far = (framed[:, -1] > 1e10 * slopes) & (slopes > 1e-14 * abs(framed[:, :-1]).max(axis=1))
+        if not far.any() or not len(rays := self.rays / self._frame.scale):
+            return False
+        far &= (framed[:, :-1] @ rays.T < 0).any(axis=1)
+        if far.any():
+            factor = power_of_two((framed[far, -1] / slopes[far]).max(keepdims=True) / 1e6)
+            scale = self._frame.scale * np.where(self._extends, factor, 1.0)
+            self._frame = Frame(self._frame.centre, scale, self._frame.noise)
+        return bool(far.any())
+
+    def _start_again(self) -> Change:
+        removed = self._retire(np.flatnonzero(self._id_of >= 0))
         self._rebuild()
         return Change(self._register(self._cone.slots()), removed)
 

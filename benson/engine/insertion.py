@@ -5,7 +5,8 @@ import numpy as np
 from benson import _kernel
 from benson.arrays import Floats, Indices
 from benson.engine.frame import unit_rows
-from benson.lp.warm import Stop
+
+_FEW = 6
 
 
 def spanning_rows(rows: Floats, lines: Floats, tolerance: float) -> list[int]:
@@ -22,17 +23,28 @@ def spanning_rows(rows: Floats, lines: Floats, tolerance: float) -> list[int]:
     return chosen
 
 
-def insert_all(cone: _kernel.Cone, rows: Floats, reach: float, stop: Stop = None) -> Indices:
-    """Cut by every row, or until the cone is inconsistent. Returns the rows that cut."""
-    first = spanning_rows(rows, cone.lines(), reach)
-    used = [row for row in first if cone.cut(rows[row]) >= 0]
+def insert_all(cone: _kernel.Cone, rows: Floats, reach: float) -> Indices:
+    """Cut by every row, or until the cone is inconsistent. Returns the rows that cut, in order."""
+
+    def insert(chosen: Indices) -> Indices:
+        made = cone.cut_many(rows[chosen], np.full(len(chosen), -1, dtype=np.int32))
+        return chosen[np.frombuffer(made, dtype=bool)]
+
+    first = np.array(spanning_rows(rows, cone.lines(), reach), dtype=np.intp)
+    used, left = [insert(first)], np.delete(np.arange(len(rows)), first)
     cone.keep_lines()
-    for row in np.delete(np.arange(len(rows)), first).tolist():
-        if cone.cut(rows[row], -1, stop) >= 0:
-            used.append(row)
-            if not cone.consistent:
-                break
-    return np.array(used, dtype=np.intp)
+    # In many dimensions and general position, the row that cuts most off is the best to take next.
+    # Degenerate polyhedra do far better in the order given.
+    while rows.shape[1] > _FEW and len(left) and len(cone) and cone.consistent:
+        slots = cone.slots()
+        values = rows[left] @ cone.generators(slots[:: 1 + len(slots) // 100]).T
+        cut_off = np.count_nonzero(values < -1e-9, axis=1)
+        if not cut_off.any() or np.count_nonzero(abs(values) < 1e-12) > 0.05 * values.size:
+            break
+        best = np.argsort(-cut_off, kind="stable")[: 1 + len(used) // 16 + len(left) // 200]
+        used.append(insert(left[best]))
+        left = np.delete(left, best)
+    return np.concatenate([*used, insert(left)])
 
 
 def insertion_order(rows: Floats) -> Indices:
@@ -41,7 +53,7 @@ def insertion_order(rows: Floats) -> Indices:
     In many dimensions the rows of a combinatorial polytope do best in lexical order. Otherwise
     the most extreme go first, so that most of the others cut nothing.
     """
-    if rows.shape[1] > 6:
+    if rows.shape[1] > _FEW:
         return np.lexsort(rows.T[::-1])
     shuffled = np.random.default_rng(0).permutation(len(rows))
     nearness = np.floor(8 * unit_rows(rows)[shuffled, -1])

@@ -108,7 +108,7 @@ class PrimalApproximation(Approximation):
     labelled with the row of `evidence` that its LP found.
     """
 
-    new_oracle = VertexOracle  # type: ignore[assignment]
+    new_oracle = VertexOracle
 
     def seeds(self, probes: Probes) -> Answer:
         cuts = np.vstack([np.eye(self.size)[-1], probes.inequalities])
@@ -149,7 +149,10 @@ class PrimalApproximation(Approximation):
         lines = cone.lines()
 
         def across_lines(rows: Floats) -> Floats:
-            return unit_rows(rows - rows @ lines.T @ lines)
+            across = rows - rows @ lines.T @ lines
+            # Of a ray along a line only rounding is left, which must not pass for a direction.
+            across[abs(across).max(axis=1) < 1e-9 * abs(rows).max(axis=1)] = 0
+            return unit_rows(across)
 
         # A ray is either the image of one of the region's, or one of the cone's own, stored first.
         for row in np.flatnonzero(is_ray).tolist():

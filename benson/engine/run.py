@@ -12,7 +12,7 @@ from benson.engine.approximation import Approximation
 from benson.engine.checkpoint import Checkpoint
 from benson.engine.description import Description
 from benson.engine.dual import DualApproximation
-from benson.engine.extraction import has_twins, unframe_inequalities, without_dust
+from benson.engine.extraction import has_twins, unframe_supports
 from benson.engine.limits import Limits
 from benson.engine.loop import Inconsistent, Loop
 from benson.engine.primal import PrimalApproximation
@@ -100,7 +100,7 @@ class _Run:
         if resumed := self.approximation:
             rungs = [resumed.tolerances, *rungs[self.earlier.repairs + 1 :]]
         for self.repairs, tolerances in enumerate(rungs):
-            sums.set_precision(tolerances.lp_precision)
+            sums.set_tolerances(tolerances.lp_precision, 2 * tolerances.reach)
             if probes is not None:
                 self.approximation = self.algorithm(form, tolerances)
             assert self.approximation is not None
@@ -178,8 +178,7 @@ class _Run:
             return Outcome(
                 status, message, 0.0, None, approximation.inner(True)(), self._statistics()
             )
-        outer = without_dust(approximation.outer())
-        outer = unframe_inequalities(outer, approximation.form.shifted_frame)
+        outer = unframe_supports(approximation.outer(), approximation.form.shifted_frame)
         inner = approximation.inner(False)
         found = inner() if status is Status.APPROXIMATE else inner
         return Outcome(status, message, approximation.error(), outer, found, self._statistics())

@@ -7,7 +7,7 @@ import numpy as np
 
 from benson.arrays import Floats
 from benson.engine.conversion import fit_to_rays
-from benson.engine.frame import Frame, homogeneous, unit_rows
+from benson.engine.frame import EPSILON, Frame, homogeneous, unit_rows
 from benson.engine.task import Task
 from benson.lp.scaling import ScaledRegion, scale_region
 from benson.lp.weighted import WeightedSums
@@ -62,7 +62,7 @@ class StandardForm:
 
 @dataclass(frozen=True, eq=False)
 class Probes:
-    """What the first LPs found, framed: points and rays, their preimages, and valid inequalities."""
+    """What LPs found, framed: points and rays, their preimages, and valid inequalities."""
 
     witnesses: Floats
     preimages: Floats
@@ -97,7 +97,8 @@ def probe(
     fitted = Frame.around(witnesses[bounded, :-1], np.ones(len(axes)), magnitude)
     rays = np.vstack([task.rays, without_noise(witnesses[~bounded, :-1]) * first.scale])
     scale = fit_to_rays(fitted.scale * first.scale, rays)
-    frame = Frame(fitted.centre * first.scale, scale, fitted.noise)
+    noise = EPSILON * (magnitude * first.scale / scale).max(initial=1.0)
+    frame = Frame(fitted.centre * first.scale, scale, float(noise))
     if sums.bookmarks is not None:
         sums.bookmarks.rescale(frame.scale / first.scale)
     values = np.einsum("ij,ij->i", weights, witnesses[:, :-1])

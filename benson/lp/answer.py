@@ -13,7 +13,7 @@ class Answer(NamedTuple):
     Attributes
     ----------
     gaps
-        How far each row is from holding on the image, or from lying in it; NaN if it was not tested.
+        How far each row is from holding on the image, or from lying in it; NaN if untested.
     failed, cuts
         The places of those that are too far, and for each a point or inequality that shows it.
     evidence

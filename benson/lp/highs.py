@@ -76,7 +76,7 @@ class LinearProgram:
         self.highs: Any = highspy.Highs()
         self._integer = integrality is not None and bool(np.any(integrality))
         self._presolve = "choose" if self._integer else "off"
-        for option, value in {
+        options: dict[str, Any] = {
             "output_flag": False,
             "presolve": self._presolve,
             "small_matrix_value": 1e-12,
@@ -85,7 +85,8 @@ class LinearProgram:
             "mip_feasibility_tolerance": tolerance,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 0.0,
-        }.items():
+        }
+        for option, value in options.items():
             self.highs.setOptionValue(option, value)
         matrix = sparse.csc_array(region.matrix)
         rows, columns = matrix.shape

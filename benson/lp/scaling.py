@@ -7,6 +7,7 @@ from scipy import sparse
 
 from benson.arrays import Floats, Indices, Mask
 from benson.lp.region import Region
+from benson.lp.units import power_of_two
 
 # As in HiGHS and the MPS tradition, a bound this large is no bound.
 _INFINITE = 1e20
@@ -55,6 +56,13 @@ def equilibrate(
         # Below the median, since huge bounds often stand for none.
         typical = np.rint(sizes[len(sizes) // 3])
         row_log, column_log = row_log - typical, column_log + typical
+    # A variable that its own bounds keep far smaller than that takes their size.
+    reach = np.maximum(abs(region.lower), abs(region.upper))
+    own_log = np.rint(np.log2(np.where(reach > 0, reach, np.inf)))
+    if (narrow := own_log < column_log - 10).any():
+        column_log = np.where(narrow, own_log, column_log)
+        largest = abs(objectives * np.exp2(column_log)).max(axis=1)
+        np.maximum(row_log[m:], -np.log2(power_of_two(largest)), where=largest > 0, out=row_log[m:])
     if integrality is not None:
         column_log = np.zeros(n)
         largest = np.full(m, 1e-300)

@@ -6,6 +6,7 @@ from scipy import sparse
 from benson.arrays import Floats
 from benson.errors import NumericalError
 from benson.lp.region import Region
+from benson.lp.units import power_of_two
 from benson.lp.warm import Stop, WarmModel
 from benson.status import Status
 
@@ -19,6 +20,9 @@ class Translations(WarmModel):
 
     def __init__(self, region: Region, objectives: Floats, rays: Floats, direction: Floats) -> None:
         (m, n), (k, q) = region.matrix.shape, rays.shape
+        # Small objectives mean long steps in x, over which a tolerated reduced cost would add up.
+        self._unit = float(power_of_two(np.minimum(abs(objectives).max(), 1.0)))
+        objectives = objectives / self._unit
         matrix = sparse.vstack(
             [
                 sparse.hstack([region.matrix, sparse.csr_array((m, k + 1))]),
@@ -33,7 +37,7 @@ class Translations(WarmModel):
             sparse.csr_array(matrix),
             np.append(region.row_lower, np.zeros(q)),
             np.append(region.row_upper, np.zeros(q)),
-            np.concatenate([region.lower, np.zeros(k), [-1.0]]),
+            np.concatenate([region.lower, np.zeros(k), [-1 / self._unit]]),
             np.append(region.upper, np.full(k + 1, np.inf)),
         )
         super().__init__(extended, self._cost[None])
@@ -44,6 +48,7 @@ class Translations(WarmModel):
         self._by_highs = None
         key = np.append(y, 1.0)
         self.go_near(key, stop)
+        y = y / self._unit
         if self.simplex is None or not self.simplex.move_rows(y, stop):
             self.highs.set_row_bounds(self._targets, y, y)
             result = self.ask_highs(self._cost, stop)
@@ -54,15 +59,16 @@ class Translations(WarmModel):
                 self.effort.lps += 1
                 slopes = result.row_duals[self._targets]
                 self._by_highs = np.append(slopes, result.value - slopes @ y)
-                return result.value, result.x[: self._columns]
+                return result.value * self._unit, result.x[: self._columns]
         self.count()
         self.remember(key)
         values = self.simplex.values()
-        return float(values[len(self._cost) - 1]), values[: self._columns]
+        return float(values[len(self._cost) - 1]) * self._unit, values[: self._columns]
 
     def supporting_inequality(self) -> Floats:
-        """``(w, β)`` such that ``w @ y + β`` is never negative on the image, and is -z at the last y."""
-        if self._by_highs is not None:
-            return -self._by_highs
-        assert self.simplex is not None
-        return -self.simplex.supporting_plane(len(self._targets))
+        """``(w, β)`` with ``w @ y + β`` never negative on the image, and -z at the last y."""
+        plane = self._by_highs
+        if plane is None:
+            assert self.simplex is not None
+            plane = self.simplex.supporting_plane(len(self._targets))
+        return -np.append(plane[:-1], plane[-1] * self._unit)

@@ -6,7 +6,7 @@ from scipy import sparse
 from benson.arrays import Floats, Indices, Sparse
 from benson.lp.region import Region
 
-_OUTLIER_BITS = 40
+_OUTLIER_BITS, _OUTLYING_SIDE_BITS = 40, 30
 _SWEEPS = 8
 
 
@@ -29,7 +29,7 @@ def variable_units(region: Region) -> Floats:
     i, j = rows[sided], columns[sided]
     oddness = np.abs(np.log2(sides[i]) - logs[sided])
     excess = oddness + _largest(j, -oddness, count)[j]
-    telling = np.flatnonzero(_largest(i, -excess, len(sides)) > -_OUTLIER_BITS)
+    telling = np.flatnonzero(_largest(i, -excess, len(sides)) > -_OUTLYING_SIDE_BITS)
     rows, columns = np.append(rows, telling), np.append(columns, np.full(len(telling), count))
     logs = np.append(logs, np.log2(sides[telling]))
 

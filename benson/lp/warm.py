@@ -99,9 +99,10 @@ class WarmModel:
             self._in_place = self.simplex.bookmark()
             self.bookmarks.add(key, self._in_place)
 
-    def set_precision(self, precision: float) -> None:
+    def set_tolerances(self, precision: float, level: float) -> None:
+        """The kernel's precision, and the slope at which it takes a ray to be level."""
         if self.simplex is not None:
-            self.simplex.precision = precision
+            self.simplex.precision, self.simplex.level = precision, level
 
     def take_effort(self) -> Effort:
         """The work since the last call."""

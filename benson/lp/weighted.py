@@ -54,7 +54,7 @@ class WeightedSums(WarmModel):
         return self._test_by_highs(inequalities[0], allowances[0], stop)
 
     def extreme(self, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
-        """A point that minimises ``weights @ y`` or a ray along which it falls, and its preimage."""
+        """A point that minimises ``weights @ y``, or a ray where it falls; and its preimage."""
         found = self.test(np.append(weights, 0.0)[None], np.array([-np.inf]), stop)
         return found.cuts[0], found.preimages[0]
 

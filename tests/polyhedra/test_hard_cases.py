@@ -23,9 +23,7 @@ def cube(dim):
 @both_routes
 @gaps
 @pytest.mark.parametrize("dim", [2, 3])
-def test_nearly_parallel_rows_keep_their_vertices(make, gap, dim, request):
-    if make is samples.lifted and gap <= 1e-9:
-        request.applymarker(pytest.mark.xfail(reason="at the feasibility tolerance of the LPs"))
+def test_nearly_parallel_rows_keep_their_vertices(make, gap, dim):
     A = np.vstack([cube(dim), np.eye(dim)[0] + gap * np.eye(dim)[1]])
     A, b = A @ samples.rotation(np.random.default_rng(dim), dim), np.ones(len(A))
     assert_agrees(make(A, b), Exact.from_inequalities(A, b), tolerance=1e-5)
