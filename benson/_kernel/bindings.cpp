@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "cone.hpp"
 #include "weighted_sums.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <future>
+#include <iterator>
 
 #include "least_squares.hpp"
 #include "vectors.hpp"

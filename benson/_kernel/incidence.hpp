@@ -2,6 +2,7 @@
 #pragma once
 
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "platform.hpp"
@@ -10,6 +11,8 @@
 namespace benson {
 
 using Set = std::vector<int>;  // ascending
+
+inline int words_for(const Set& columns) { return (count(columns) + 63) / 64; }
 
 void intersect(const Set& a, const Set& b, Set& common);
 
@@ -55,6 +58,9 @@ public:
                             std::vector<int>& out) const;
 
 private:
+    static Word signature_bit(int column) {
+        return Word{1} << (Word(column) * 0x9E3779B97F4A7C15ULL >> 58);
+    }
     bool has_patterns() const { return count(lengths_) <= 64 * pattern_words; }
     void mark(int row, int column);
     void unlist(int row, int column);

@@ -1,6 +1,7 @@
 // Pivoting rules: steepest edge, Harris's ratio test, and symbolic perturbation against cycling.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "simplex.hpp"
 #include "vectors.hpp"

@@ -1,0 +1,46 @@
+"""Features far smaller, or far further out, than the data first suggests."""
+
+import numpy as np
+import pytest
+
+import benson
+from tests.polyhedra import samples
+from tests.polyhedra.exact import Exact, assert_agrees
+
+
+@pytest.mark.parametrize("algorithm", ["dual", "primal"])
+@pytest.mark.parametrize("slope", [1e3, 1e6, 1e7])
+def test_a_front_that_hugs_the_axes_keeps_its_ends(algorithm, slope):
+    problem = benson.Problem(np.eye(2), [[-1, -slope], [-slope, -1]], [-1, -1])
+    corner = 1 / (1 + slope)
+    vertices = benson.solve(problem, algorithm).image.vertices
+    np.testing.assert_allclose(vertices, [[0, 1], [corner, corner], [1, 0]], atol=1e-12)
+
+
+@pytest.mark.parametrize("distance", [1e3, 1e15])
+def test_a_far_cut_of_a_growing_cone_makes_vertices_and_not_rays(distance):
+    corner = benson.GrowingPolytope([[1, 0], [0, 1]], [3e-12, 0])
+    corner.cut([-1, -1], distance)
+    assert len(corner.rays) == 0
+    np.testing.assert_allclose(corner.vertices.min(axis=0), [-distance, -distance])
+
+
+def test_rounding_on_most_right_hand_sides_does_not_empty_a_set():
+    A = 0.01 * np.array([[-1, 0], [0, -1], [-1, -2], [-2, -1], [-3, -1], [-1, -1], [1, 1]])
+    b = np.array([1e-15, -2e-15, 1e-15, 3e-15, -1e-15, -0.05, 0.1])
+    vertices = benson.Polyhedron.from_inequalities(A, b).vertices
+    assert sorted(vertices.round(9).tolist()) == [[0, 5], [0, 10], [5, 0], [10, 0]]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_projection_of_a_thin_slab_is_minimal(seed):
+    rng = np.random.default_rng(seed)
+    normal = rng.normal(size=3)
+    A = np.vstack([np.eye(3), -np.eye(3), normal, -normal])
+    b = np.append(np.ones(6), [10 ** rng.uniform(-9, -7), 0])
+    assert_agrees(samples.lifted(A, b), Exact.from_inequalities(A, b), tolerance=1e-9)
+
+
+def test_sides_of_very_different_lengths_survive_a_projection():
+    A, b = np.vstack([np.eye(3), -np.eye(3)]), np.array([1e-8, 1e7, 1e-7, 0, 0, 0])
+    assert len(samples.lifted(A, b).vertices) == 8
