@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -123,6 +124,11 @@ def test_the_manual_covers_the_public_modules():
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
     assert set(re.findall(r"^::: (\S+)", text, re.MULTILINE)) == set(MODULES)
     assert set(re.findall(r"^\| \[`(\S+)`\]", text, re.MULTILINE)) == set(MODULES)
+
+
+def test_the_version_matches_pyproject():
+    text = (Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8")
+    assert benson.__version__ == tomllib.loads(text)["project"]["version"]
 
 
 def test_what_users_receive_has_a_public_type():
