@@ -56,13 +56,14 @@ def equilibrate(
         # Below the median, since huge bounds often stand for none.
         typical = np.rint(sizes[len(sizes) // 3])
         row_log, column_log = row_log - typical, column_log + typical
-    # A variable that its own bounds keep far smaller than that takes their size.
+    # A variable takes the size of its own bounds if they are far tighter, or all that holds it.
     reach = np.maximum(abs(region.lower), abs(region.upper))
-    own_log = np.rint(np.log2(np.where(reach > 0, reach, np.inf)))
-    if (narrow := own_log < column_log - 10).any():
-        column_log = np.where(narrow, own_log, column_log)
+    own_log = np.rint(np.log2(np.where((reach > 0) & (reach < _INFINITE), reach, np.nan)))
+    alone = np.bincount(matrix.indices, minlength=n) == 0
+    if (resized := (own_log < column_log - 10) | (alone & (own_log > column_log + 10))).any():
+        column_log = np.where(resized, own_log, column_log)
         largest = abs(objectives * np.exp2(column_log)).max(axis=1)
-        np.maximum(row_log[m:], -np.log2(power_of_two(largest)), where=largest > 0, out=row_log[m:])
+        row_log[m:] = -np.log2(power_of_two(largest))
     if integrality is not None:
         column_log = np.zeros(n)
         largest = np.full(m, 1e-300)
