@@ -36,15 +36,20 @@ def insert_all(cone: _kernel.Cone, rows: Floats, reach: float) -> Indices:
     # In many dimensions and general position, the row that cuts most off is the best to take next.
     # Degenerate polyhedra do far better in the order given.
     while rows.shape[1] > _FEW and len(left) and len(cone) and cone.consistent:
-        slots = cone.slots()
-        values = rows[left] @ cone.generators(slots[:: 1 + len(slots) // 100]).T
-        cut_off = np.count_nonzero(values < -1e-9, axis=1)
-        if not cut_off.any() or np.count_nonzero(abs(values) < 1e-12) > 0.05 * values.size:
+        cut_off, share_on = count_cut_off(cone, rows[left], 100)
+        if not cut_off.any() or share_on > 0.05:
             break
         best = np.argsort(-cut_off, kind="stable")[: 1 + len(used) // 16 + len(left) // 200]
         used.append(insert(left[best]))
         left = np.delete(left, best)
     return np.concatenate([*used, insert(left)])
+
+
+def count_cut_off(cone: _kernel.Cone, rows: Floats, sample: int) -> tuple[Indices, float]:
+    """How many of a sample of generators each row cuts off, and the share that lie on the rows."""
+    slots = cone.slots()
+    values = rows @ cone.generators(slots[:: 1 + len(slots) // sample]).T
+    return np.count_nonzero(values < -1e-9, axis=1), float(np.mean(abs(values) < 1e-12))
 
 
 def insertion_order(rows: Floats) -> Indices:

@@ -9,12 +9,15 @@ import numpy as np
 from benson import _kernel
 from benson.arrays import Floats, Indices
 from benson.engine.approximation import Approximation, Oracle
+from benson.engine.insertion import count_cut_off
 from benson.engine.limits import Limits
 from benson.errors import NumericalError
 from benson.lp.answer import Answer
 from benson.lp.warm import Effort
 
 _BATCH = 48
+# In more dimensions than this, a cut costs as much as thousands of light LPs.
+_FEW, _WIDE_BATCH = 12, 1024
 
 
 class Inconsistent(Exception):
@@ -56,14 +59,19 @@ class Loop:
 
     def run(self, approximation: Approximation, until: float = math.inf) -> None:
         """Go on until nothing is pending, or the clock reaches `until`."""
+        choosy = approximation.size > _FEW
         while (now := self.tick()) < until:
             # The newest generators lie near the last LP's optimum, so few pivots reach theirs.
-            slots, generators, allowances = approximation.cone.pending(_BATCH)
+            slots, generators, allowances = approximation.cone.pending(
+                _WIDE_BATCH if choosy else _BATCH
+            )
             if not len(slots):
                 return
             answer = self.oracle.test(generators, allowances, self.limits)
             self.lp_seconds += time.monotonic() - now
             approximation.note(slots, answer)
+            if choosy and len(answer.failed) > 1:
+                answer = _widest_cut(approximation.cone, answer)
             self.cut(approximation, answer, slots[answer.failed])
 
     def tick(self) -> float:
@@ -92,6 +100,14 @@ class Loop:
     def total_effort(self) -> Effort:
         self.effort.add(self.oracle.take_effort())
         return self.effort
+
+
+def _widest_cut(cone: _kernel.Cone, answer: Answer) -> Answer:
+    """Only the cut that removes most, which keeps the cone small. The rest will come again."""
+    best = np.argmax(count_cut_off(cone, answer.cuts, 512)[0], keepdims=True)
+    return answer._replace(
+        failed=answer.failed[best], cuts=answer.cuts[best], preimages=answer.preimages[best]
+    )
 
 
 def _forgive(approximation: Approximation, slot: Indices, gap: float, cut: Floats) -> None:
