@@ -161,9 +161,8 @@ class PrimalApproximation(Approximation):
             labels[row] = candidates[int(np.argmax(likeness > likeness.max() - 1e-12))]
         found = self.evidence.array[labels]
         apart = abs(across_lines(found) - unit_rows(generators)).max()
-        if apart > 100 * self.tolerances.cut or has_twins(
-            across_lines(found), self.tolerances.reach
-        ):
+        repeated = has_twins(across_lines(found), self.tolerances.reach)
+        if repeated or apart > 100 * self.tolerances.cut:
             return None
         points = unframe_points(without_dust(found), frame)
         inequalities = unframe_inequalities(without_dust(unit_rows(self.cuts.array)), frame)

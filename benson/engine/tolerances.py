@@ -39,7 +39,9 @@ def ladder(noise: float, fine: bool = False) -> list[Tolerances]:
     small, well-conditioned LPs can reach.
     """
     base = min(max(1e-13, 4 * noise), 1e-5)
-    rungs = [_around(min(base * factor, 1e-4)) for factor in (1, 100, 0.02, 3000)]
+    # A much coarser tolerance would succeed by blurring the image, which is no repair.
+    steps = [base * factor for factor in (1, 100, 0.02, 3000)]
+    rungs = [_around(on) for on in steps if on <= max(base, 1e-7)]
     if fine and base < 1e-12:
         rungs.insert(0, Tolerances(base / 4, 10 * base, 50 * base))
     return rungs
