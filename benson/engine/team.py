@@ -12,6 +12,7 @@ import numpy as np
 from benson import _kernel
 from benson.arrays import Floats, Indices
 from benson.engine.approximation import ANYWHERE, Approximation, Oracle
+from benson.engine.dual import DualApproximation
 from benson.engine.frame import Frame
 from benson.engine.limits import Limits
 from benson.engine.loop import Loop
@@ -68,7 +69,7 @@ class Team:
         self._limits, self._local, self._closed = limits, settings.executor is None, False
         self._busy: dict[Future[Any], tuple[int, Any]] = {}
         self._idle = list(range(self._pool.size))
-        self.effort = Effort()
+        self.effort, self.bookmarks = Effort(), sums.bookmarks
         # A heavy LP is a job's worth; light ones must outweigh the cost of sending them.
         self.batch = 1 if sums.is_heavy else 64
 
@@ -184,6 +185,10 @@ class TeamLoop(Loop):
             # Neighbours are often cut off by the same point, so keep away from the other lanes.
             others = np.array([job.generators[0] for job in jobs])
             free = free[np.argsort((generators[free] @ others.T).max(axis=1), kind="stable")]
+        if team.bookmarks is not None and isinstance(approximation, DualApproximation):
+            # Of those far enough away, one near a stored basis takes the fewest pivots.
+            free = free[: len(free) - len(free) // 4]
+            free = free[np.argsort(-team.bookmarks.nearness(generators[free, :-1]), kind="stable")]
         chosen = free[: team.batch]
         if not len(chosen):
             return False

@@ -35,6 +35,13 @@ class Bookmarks:
         # Of equally near ones, the latest.
         return marks[-1 - int(np.argmax(keys[::-1] @ key))] if marks else None
 
+    def nearness(self, rows: Floats) -> Floats:
+        """The cosine between each row and the key that is nearest to it."""
+        keys, marks = self._state
+        if not marks:
+            return np.zeros(len(rows))
+        return (rows @ keys.T).max(axis=1) / (np.linalg.norm(rows, axis=1) + 1e-300)
+
     def rescale(self, factors: Floats) -> None:
         """Follow a change of the keys' coordinates."""
         keys, marks = self._state
