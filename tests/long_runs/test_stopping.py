@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import benson
-from benson.engine.limits import resident_memory
+from benson.engine import limits
 from tests.long_runs.problems import heavy, packing
 
 
@@ -36,12 +36,16 @@ def assert_valid(solution, status):
 
 @pytest.mark.parametrize("workers", [None, 2])
 def test_a_time_limit_leaves_a_proved_approximation(endless, workers):
-    assert_valid(benson.solve(endless, time_limit=1.0, workers=workers), "time_limit")
+    assert_valid(benson.solve(endless, time_limit=2.0, workers=workers), "time_limit")
 
 
-def test_a_memory_limit_does_too(endless):
-    limit = resident_memory() + 5_000_000
-    solution = benson.solve(endless, memory_limit=limit, time_limit=60)
+def test_a_memory_limit_does_too(endless, monkeypatch):
+    assert benson.solve(endless, memory_limit=1e6).status == "memory_limit"
+    cuts = [0]
+    monkeypatch.setattr(limits, "resident_memory", lambda: cuts[-1])
+    solution = benson.solve(
+        endless, memory_limit=50, callback=lambda state: cuts.append(state.cuts)
+    )
     assert_valid(solution, "memory_limit")
 
 
