@@ -119,6 +119,8 @@ def scip(problem, limit):
     model = Model()
     model.hideOutput()
     model.setParam("limits/time", limit)
+    # With its NLP relaxation on, SCIP corrupts its heap at 1,000 + 1,000 sites and aborts.
+    model.setParam("nlp/disable", True)
     x, terms = [model.addVar(lb=0, ub=SIDE) for _ in range(2)], []
     for sign, (points, weights, _) in zip((1, -1), problem[:2], strict=True):
         for point, weight in zip(points.tolist(), weights.tolist(), strict=True):
